@@ -1,0 +1,1 @@
+"""A test's steps, turned into the force command."""

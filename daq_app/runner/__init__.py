@@ -1,0 +1,1 @@
+"""The test itself: its states, and the loop that ties devices, analysis, record and link together."""
