@@ -1,0 +1,1 @@
+"""The window that watches a run. Importing this package does not load Qt."""

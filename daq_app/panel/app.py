@@ -1,0 +1,65 @@
+"""Open the panel on a run, or take one picture of it."""
+
+import os
+import signal
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from daq_app.errors import InputError
+from daq_app.panel.display import has_display, offscreen_chosen
+from daq_app.panel.source import RunSource
+
+if TYPE_CHECKING:
+    from PySide6.QtWidgets import QApplication
+
+
+def watch(folder: Path, screenshot: Path | None = None) -> None:
+    """Show the run until the window is closed, or write one PNG of it. Neither disturbs the test."""
+    with closing(RunSource(folder)) as source:
+        if screenshot is not None:
+            _photograph(source, screenshot)
+        elif offscreen_chosen() or has_display():
+            _show(source)
+        else:
+            raise InputError(
+                "There is no display that Qt can open the panel on. "
+                "Use `watch RUN --screenshot PNG` for a picture, or `status RUN` for the numbers."
+            )
+
+
+def _application(*arguments: str) -> "QApplication":
+    try:
+        from PySide6.QtWidgets import QApplication
+    except ImportError as error:
+        raise InputError(f"The panel needs Qt, which cannot load: {error}. Install the missing library.") from error
+    running = QApplication.instance()
+    return running if isinstance(running, QApplication) else QApplication(["fatigue-daq", *arguments])
+
+
+def _photograph(source: RunSource, path: Path) -> None:
+    # Qt's offscreen platform finds no fonts on Windows, where the native one needs no display.
+    _application(*(() if os.name == "nt" else ("-platform", "offscreen")))
+    from daq_app.panel.window import render_png
+
+    picture = render_png(source.settled_snapshot())
+    try:
+        path.write_bytes(picture)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write the screenshot: {error.strerror}.") from error
+
+
+def _show(source: RunSource) -> None:
+    application = _application()
+    from daq_app.panel.window import PanelWindow
+
+    window = PanelWindow(source.snapshot(), source.command)
+    window.follow(source.snapshot)
+    window.open_on_screen()
+    # Python runs the handler at the window's next timer tick.
+    previous = signal.signal(signal.SIGINT, lambda *_: application.exit())
+    try:
+        application.exec()
+    finally:
+        signal.signal(signal.SIGINT, previous)
+        window.close()

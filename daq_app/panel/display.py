@@ -1,0 +1,29 @@
+"""Whether a window can be opened, found out without loading Qt into this process."""
+
+import os
+import subprocess
+import sys
+
+_PROBE = """
+import sys
+from PySide6.QtWidgets import QApplication
+sys.exit(QApplication([]).platformName() in ("offscreen", "minimal"))
+"""
+
+
+def offscreen_chosen() -> bool:
+    """The user has told Qt to draw into memory."""
+    return os.environ.get("QT_QPA_PLATFORM", "").startswith(("offscreen", "minimal"))
+
+
+def has_display() -> bool:
+    """True if Qt loads and reaches a screen that a person can see."""
+    named = any(os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
+    if offscreen_chosen() or not (named or sys.platform in ("win32", "darwin")):
+        return False
+    # Qt aborts the process when it cannot reach the screen, so another process tries.
+    try:
+        probe = subprocess.run([sys.executable, "-P", "-c", _PROBE], capture_output=True, timeout=30, check=False)
+    except (OSError, subprocess.TimeoutExpired):
+        return False
+    return probe.returncode == 0
