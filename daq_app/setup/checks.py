@@ -1,0 +1,86 @@
+"""Checks across tables, and of a test against its rig."""
+
+from collections.abc import Iterator
+
+from daq_app.setup.fatigue_test import FatigueTest
+from daq_app.setup.loading import CyclesStep, Step
+from daq_app.setup.messages import problem, refuse
+from daq_app.setup.rig import RigSetup
+from daq_app.setup.units import format_force
+
+LEAST_SAMPLES_PER_CYCLE = 10
+
+
+def check_fit(test: FatigueTest, rig: RigSetup) -> None:
+    """Raises InputError, a line for each cause, unless this rig can play and measure every step of this test."""
+    refuse(
+        problem(test.source, *fault)
+        for place, step in test.loading.placed_steps()
+        for fault in (*_force_faults(place, step, rig), *_frequency_faults(place, step, test, rig))
+    )
+
+
+def crack_problems(test: FatigueTest) -> Iterator[str]:
+    """Crack conditions that hold before the first cycle, or that the crack can never meet."""
+    specimen = test.specimen
+    conditions = {f"loading.when[{number}]": when for number, when in enumerate(test.loading.when, start=1)}
+    lengths_mm = {}
+    for place, condition in (*conditions.items(), ("stop", test.stop)):
+        if condition.crack_length_mm:
+            lengths_mm[f"{place}.crack_length"] = condition.crack_length_mm
+        if condition.crack_extension_mm:
+            lengths_mm[f"{place}.crack_extension"] = specimen.notch_depth_mm + condition.crack_extension_mm
+    if specimen.initial_crack_length_mm is None:
+        lengths_mm["models.initiation_extension"] = specimen.notch_depth_mm + test.models.initiation_extension_mm
+    for place, length_mm in lengths_mm.items():
+        if length_mm >= specimen.width_mm:
+            cause = f"a crack {length_mm:g} mm long does not fit in the specimen's width, {specimen.width_mm:g} mm"
+            yield problem(test.source, place, cause)
+        elif length_mm <= specimen.start_length_mm:
+            cause = (
+                f"a crack length of {length_mm:g} mm is met from the start, at {specimen.start_length_mm:g} mm. "
+                "Length is measured from the load line, extension from the notch root"
+            )
+            yield problem(test.source, place, cause)
+
+
+def _force_faults(place: str, step: Step, rig: RigSetup) -> Iterator[tuple[str, str]]:
+    frame = rig.frame
+    if isinstance(step, CyclesStep):
+        forces_N = [("min", step.min_N), ("max", step.max_N)]
+    else:
+        levels_N = step.levels_N
+        forces_N = [("peak", float(levels_N.min())), ("peak", float(levels_N.max()))]
+    for key, force_N in forces_N:
+        if force_N > frame.max_force_N:
+            side, limit_N, limit = (
+                "above",
+                frame.max_force_N,
+                "capacity" if frame.upper_limit_N is None else "max_force",
+            )
+        elif force_N < frame.min_force_N:
+            side, limit_N, limit = (
+                "below",
+                frame.min_force_N,
+                "capacity" if frame.lower_limit_N is None else "min_force",
+            )
+        else:
+            continue
+        cause = f"{format_force(force_N)} is {side} this frame's {format_force(limit_N)} ({rig.source}, frame.{limit})"
+        yield f"{place}.{key}", cause
+
+
+def _frequency_faults(place: str, step: Step, test: FatigueTest, rig: RigSetup) -> Iterator[tuple[str, str]]:
+    frequency_hz = step.frequency_hz or test.loading.frequency_hz
+    key = f"{place}.frequency" if step.frequency_hz else "loading.frequency"
+    most_hz, rate_hz = rig.frame.max_frequency_hz, rig.daq.sample_rate_hz
+    if frequency_hz is None:
+        yield key, 'a test needs a frequency to run, such as "20 Hz". Give it here or in every step'
+    elif frequency_hz > most_hz:
+        yield key, f"{frequency_hz:g} Hz is above this frame's {most_hz:g} Hz ({rig.source}, frame.max_frequency)"
+    elif rate_hz < LEAST_SAMPLES_PER_CYCLE * frequency_hz:
+        cause = (
+            f"{frequency_hz:g} Hz leaves {rate_hz / frequency_hz:.3g} samples a cycle at {rate_hz:g} Hz "
+            f"({rig.source}, daq.sample_rate). Finding the peaks takes at least {LEAST_SAMPLES_PER_CYCLE}"
+        )
+        yield key, cause

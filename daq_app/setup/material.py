@@ -1,0 +1,80 @@
+"""The `[material]` table. Every property is optional: a command asks only for those that it uses."""
+
+from typing import Annotated
+
+from pydantic import Field, ValidationInfo, field_validator
+
+from daq_app.setup import units
+from daq_app.setup.fields import Number, Section, Stress, StressIntensity
+
+_Exponent = Annotated[Number, Field(gt=-2, lt=0)]
+
+
+class CyclicCurve(Section):
+    """ε = σ/E + (σ/K')^(1/n')."""
+
+    strength_coefficient_MPa: Stress
+    hardening_exponent: Annotated[Number, Field(gt=0, lt=1)]
+
+
+class StrainLife(Section):
+    """Δε/2 = σf'/E·(2N)^b + εf'·(2N)^c."""
+
+    strength_coefficient_MPa: Stress
+    strength_exponent: _Exponent
+    ductility_coefficient: Annotated[Number, Field(gt=0)]
+    ductility_exponent: _Exponent
+
+
+class Paris(Section):
+    """da/dN = C·ΔK^m. The units have no default: a guess between m and mm would be wrong by a factor of 1,000."""
+
+    coefficient: Annotated[Number, Field(gt=0, lt=1)]
+    exponent: Annotated[Number, Field(gt=0, le=20)]
+    rate_unit: str
+    k_unit: str
+    scatter: Annotated[Number, Field(ge=1)] = 2.0
+    """The factor on life within which 90 % of specimens lie."""
+
+    @field_validator("rate_unit")
+    @classmethod
+    def _is_a_length(cls, unit: str) -> str:
+        unit = unit.removesuffix("/cycle")
+        units.LENGTH.size_of(unit)
+        return unit
+
+    @field_validator("k_unit")
+    @classmethod
+    def _is_a_stress_intensity(cls, unit: str) -> str:
+        units.STRESS_INTENSITY.size_of(unit)
+        return unit
+
+    @property
+    def coefficient_mm(self) -> float:
+        """C in mm/cycle, for ΔK in MPa√m."""
+        rate_mm = self.coefficient * units.LENGTH.size_of(self.rate_unit)
+        return rate_mm / float(units.STRESS_INTENSITY.size_of(self.k_unit) ** self.exponent)
+
+
+class Material(Section):
+    name: str | None = None
+    base: str | None = None
+    """The shipped material or the file from which the properties not given here came."""
+    modulus_MPa: Stress | None = None
+    yield_strength_MPa: Stress | None = None
+    tensile_strength_MPa: Stress | None = None
+    toughness_MPa_sqrt_m: StressIntensity | None = None
+    poisson_ratio: Annotated[Number, Field(ge=0, le=0.5)] | None = None
+    cyclic: CyclicCurve | None = None
+    strain_life: StrainLife | None = None
+    paris: Paris | None = None
+
+    @field_validator("yield_strength_MPa", "tensile_strength_MPa")
+    @classmethod
+    def _is_in_order(cls, strength_MPa: float, info: ValidationInfo) -> float:
+        modulus_MPa, yield_MPa = info.data.get("modulus_MPa"), info.data.get("yield_strength_MPa")
+        if modulus_MPa is not None and strength_MPa >= modulus_MPa:
+            raise ValueError(f"{strength_MPa:g} MPa is not below the modulus, {modulus_MPa:g} MPa. Check both units")
+        if yield_MPa is not None and strength_MPa < yield_MPa:
+            raise ValueError(f"{strength_MPa:g} MPa is below the yield strength, {yield_MPa:g} MPa")
+        return strength_MPa
