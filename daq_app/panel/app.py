@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from daq_app.errors import InputError
-from daq_app.panel.display import has_display, offscreen_chosen
+from daq_app.panel.display import has_display, offscreen_chosen, require_qt
 from daq_app.panel.source import RunSource
 
 if TYPE_CHECKING:
@@ -29,10 +29,9 @@ def watch(folder: Path, screenshot: Path | None = None) -> None:
 
 
 def _application(*arguments: str) -> "QApplication":
-    try:
-        from PySide6.QtWidgets import QApplication
-    except ImportError as error:
-        raise InputError(f"The panel needs Qt, which cannot load: {error}. Install the missing library.") from error
+    require_qt()
+    from PySide6.QtWidgets import QApplication
+
     running = QApplication.instance()
     return running if isinstance(running, QApplication) else QApplication(["fatigue-daq", *arguments])
 

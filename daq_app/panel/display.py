@@ -1,14 +1,23 @@
-"""Whether a window can be opened, found out without loading Qt into this process."""
+"""Whether a window can be opened, found out before Qt has a chance to abort this process."""
 
 import os
 import subprocess
 import sys
+
+from daq_app.errors import InputError
 
 _PROBE = """
 import sys
 from PySide6.QtWidgets import QApplication
 sys.exit(QApplication([]).platformName() in ("offscreen", "minimal"))
 """
+
+
+def require_qt() -> None:
+    try:
+        import PySide6.QtWidgets  # noqa: F401
+    except ImportError as error:
+        raise InputError(f"The panel needs Qt, which cannot load: {error}. Install the missing library.") from error
 
 
 def offscreen_chosen() -> bool:

@@ -49,7 +49,7 @@ class RunSource:
             self._trace = Waveform(live.trace) if row_count(live.trace) else None
         status, history = self._recorded
         feeding = now - self._fed_at < QUIET_AFTER_S
-        if self._fed is not None and status.live and (feeding or self._fed.time_s > status.time_s):
+        if self._fed is not None and status.live and (feeding or self._fed.time_s >= status.time_s):
             status = self._fed
         silent_s = now - max(self._fed_at, self._recorded_at)
         refusal, refused_at = self._refusal

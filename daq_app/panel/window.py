@@ -104,8 +104,6 @@ class PanelWindow(QWidget):
 def render_png(snapshot: Snapshot) -> bytes:
     """The whole panel as a PNG file, without showing a window."""
     window = PanelWindow(snapshot, lambda _name: None)
-    window.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
-    window.show()
     for _ in range(2):  # the axes settle their layout during the first paint
         QApplication.processEvents()
         picture = window.grab()

@@ -95,9 +95,7 @@ def allowed_commands(snapshot: Snapshot) -> set[str]:
     status = snapshot.status
     if not status.live:
         return set()
-    if snapshot.stale:  # nothing that adds load while the operator cannot see the result
-        return {"hold", "stop"}
-    if status.state == "running":
+    if status.state == "running" or snapshot.stale:  # nothing adds load while the operator cannot see the result
         return {"hold", "stop"}
     return {"continue" if status.started else "start", "stop"}
 

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QColor, QPen, QPolygonF
-from PySide6.QtWidgets import QGraphicsPolygonItem, QLabel
+from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
+from PySide6.QtWidgets import QGraphicsPolygonItem, QLabel, QStyleOptionGraphicsItem, QWidget
 
 from daq_app.arrays import Floats
 from daq_app.panel import theme
@@ -27,14 +27,19 @@ class _Axis(pg.AxisItem):  # type: ignore[misc]
         self.enableAutoSIPrefix(False)
         self.setLabel(title, color=theme.MUTED, **{"font-size": f"{theme.SMALL_PX}px"})
         self.setStyle(tickFont=font(theme.SMALL_PX), maxTickLevel=0, tickAlpha=255, hideOverlappingLabels=False)
+        self.setStyle(tickTextOffset=6)
         self.setGrid(255)
-        self.setZValue(-1000)
+
+    def boundingRect(self) -> Any:
+        """With room for the labels at both ends, which pyqtgraph otherwise leaves out."""
+        across, up = (0, 10) if self.orientation == "left" else (40, 0)
+        return super().boundingRect().adjusted(-across, -up, across, up)
 
     def tickSpacing(self, low: float, high: float, size_px: float) -> list[tuple[float, float]]:
         if high == low or size_px <= 0:
             return []
         digits = len(f"{max(abs(low), abs(high)):,.0f}")
-        apart_px = 28 if self.orientation == "left" else max(48, 8 * digits + 14)
+        apart_px = 28 if self.orientation == "left" else max(52, 8 * digits + 14)
         return [(round_step(abs(high - low) * apart_px / size_px), 0)]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
@@ -52,6 +57,10 @@ class Band(QGraphicsPolygonItem):
         self.setBrush(fill)
         self.setPen(QPen(Qt.PenStyle.NoPen))
 
+    def paint(self, painter: QPainter, option: QStyleOptionGraphicsItem, widget: QWidget | None = None) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        super().paint(painter, option, widget)
+
     def set(self, x_one: Values, y_one: Values, x_other: Values, y_other: Values) -> None:
         outline = np.concatenate([np.column_stack([x_one, y_one]), np.column_stack([x_other, y_other])[::-1]])
         outline = outline[np.isfinite(outline).all(axis=1)]
@@ -59,7 +68,7 @@ class Band(QGraphicsPolygonItem):
 
 
 class Plot(Card):
-    def __init__(self, title: str, x_title: str, y_title: str) -> None:
+    def __init__(self, title: str, x_title: str, y_title: str, *, end_label_px: int = 20) -> None:
         self.view = pg.PlotWidget(
             background=theme.CARD,
             enableMenu=False,
@@ -70,7 +79,9 @@ class Plot(Card):
         self.view.hideButtons()
         self.view.setMouseEnabled(False, False)
         self.view.disableAutoRange()
-        self.view.getPlotItem().layout.setContentsMargins(2, 8, 14, 2)
+        self.view.getPlotItem().layout.setContentsMargins(2, 8, end_label_px, 2)
+        for side in ("bottom", "left"):
+            self.view.getAxis(side).setZValue(-1000)  # the grid goes under the data
         self.x_span: Span | None = None
         self.y_span: Span | None = None
         self._shown: tuple[object, ...] | None = None

@@ -12,7 +12,7 @@ from daq_app.panel.snapshot import Snapshot
 
 class CrackPlot(Plot):
     def __init__(self) -> None:
-        super().__init__("Crack growth", "Cycles, N", "Crack length, a (mm)")
+        super().__init__("Crack growth", "Cycles, N", "Crack length, a (mm)", end_label_px=34)
         self.band: Band = self.add(Band(theme.FORECAST))
         self.median = self.curve(theme.FORECAST, 2, DASHED)
         self.initiation = self.add(pg.InfiniteLine(pen=pg.mkPen(theme.MARK, width=2, style=DOTTED)))

@@ -4,11 +4,11 @@ import numpy as np
 
 from daq_app.panel import theme
 from daq_app.panel.plots.base import Plot
-from daq_app.panel.plots.scales import extent, keep_peaks, round_step, widened
+from daq_app.panel.plots.scales import extent, keep_peaks, widened
 from daq_app.panel.snapshot import Snapshot
 
 POINTS = 1200
-CYCLES_SHOWN = 20
+CYCLES_SHOWN = 10
 
 
 class ForcePlot(Plot):
@@ -32,8 +32,7 @@ class ForcePlot(Plot):
         samples = waveform.samples
         ago_s = samples["time_s"] - samples["time_s"][-1]
         per_second = snapshot.status.cycles_per_second
-        shown_s = min(CYCLES_SHOWN / per_second if per_second > 0 else np.inf, max(-float(ago_s[0]), 0.01))
-        shown_s = round_step(0.8 * shown_s)
+        shown_s = CYCLES_SHOWN / per_second if per_second > 0 else 1.0
         start = int(np.searchsorted(ago_s, -shown_s))
         for curve, column in ((self.command, "command_N"), (self.measured, "force_N")):
             kept = start + keep_peaks(samples[column][start:], POINTS)

@@ -11,7 +11,7 @@ from daq_app.panel.snapshot import Snapshot
 
 class LifePlot(Plot):
     def __init__(self) -> None:
-        super().__init__("Remaining life", "Cycles, N", "Remaining (cycles)")
+        super().__init__("Remaining life", "Cycles, N", "Remaining (cycles)", end_label_px=34)
         self.band: Band = self.add(Band(theme.FORECAST))
         self.median = self.curve(theme.FORECAST, 2)
         self.actual = self.curve(theme.MEASURED, 2, DASHED)
