@@ -1,0 +1,32 @@
+"""The `fatigue-daq` command. Each command imports what it needs when it runs, so that `status` starts quickly."""
+
+import io
+import sys
+
+import typer
+
+from daq_app.cli import new, remote, run
+from daq_app.errors import InputError
+
+app = typer.Typer(
+    help="Run and watch fatigue tests. Exit status: 0 done, 2 bad input, 3 ended by a fault or a limit.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for _command in (run.demo, new.new, run.run, remote.watch, remote.status, remote.hold):
+    app.command()(_command)
+app.command("continue")(remote.continue_)
+app.command()(remote.stop)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows code page has no √ or Δ
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="fatigue-daq")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,72 @@
+"""Commands on a run from any terminal: `watch`, `status`, `hold`, `continue` and `stop`."""
+
+import json
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from daq_app.cli.wording import describe
+from daq_app.errors import InputError
+from daq_app.status import Status
+
+_JSON_KEYS = ("state", "reason", "cycles", "blocks", "crack_length_mm", "remaining_cycles", "lost_samples")
+_PATIENCE_S = 30.0
+
+RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="The run's folder.")]
+
+
+def watch(
+    run: RunFolder,
+    screenshot: Annotated[Path | None, typer.Option(metavar="PNG", help="Save a picture of it and exit.")] = None,
+) -> None:
+    """Open the panel on a live or finished run."""
+    from daq_app.panel import app
+
+    app.watch(run, screenshot)
+
+
+def status(run: RunFolder, as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False) -> None:
+    """Say where a test stands."""
+    from daq_app.record.reader import open_run
+
+    record = open_run(run)
+    if as_json:
+        print(json.dumps({key: getattr(record.status, key) for key in _JSON_KEYS}, allow_nan=False))
+    else:
+        print("Simulated run\n" * record.simulated + describe(record.status))
+
+
+def hold(run: RunFolder) -> None:
+    """Pause the loading, at the low end of a cycle."""
+    _command(run, "hold", lambda status: status.state != "running")
+
+
+def continue_(run: RunFolder) -> None:
+    """Go on after a hold."""
+    _command(run, "continue", lambda status: status.state != "holding")
+
+
+def stop(run: RunFolder) -> None:
+    """Unload, and close the record."""
+    _command(run, "stop", lambda status: not status.live)
+
+
+def _command(folder: Path, command: str, done: Callable[[Status], bool]) -> None:
+    """Return once the record shows the command carried out."""
+    from daq_app.link.client import send
+    from daq_app.record.reader import open_run
+
+    record = open_run(folder)
+    if not record.status.live:
+        raise InputError(f"{folder}: nothing to {command}, as the test is {record.status.state}.")
+    reply = send(folder, command)
+    if not reply.ok:
+        raise InputError(f"{folder}: {reply.message}")
+    deadline = time.monotonic() + _PATIENCE_S
+    while (not done(record.status) or (command == "stop" and record.live)) and time.monotonic() < deadline:
+        time.sleep(0.05)
+        record.refresh()
+    print(describe(record.status))

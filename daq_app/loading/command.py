@@ -1,0 +1,147 @@
+"""The force command, sample by sample.
+
+Every move is half a cosine, so the command and its slope are continuous wherever two moves meet. A move is cut short
+only by slowing its own clock to a standstill, which keeps both continuous too.
+"""
+
+import math
+from collections import deque
+
+import numpy as np
+from numba import njit
+
+from daq_app.arrays import Floats
+from daq_app.loading.plan import Stretch
+from daq_app.loading.sequence import Move, Place, Sequence
+from daq_app.loading.timeline import Timeline, Turn
+
+RAMP_S = 1.0
+"""Time taken to unload, and the least time taken by the first move away from no load."""
+_BRAKE_S = 0.02
+_SLOW_MOVE_S = 0.25  # a hold does not wait for a longer move to end
+
+
+@njit(cache=True)
+def _sweep(
+    out: Floats, at: int, origin: float, target: float, length: float, time: float, pace: float, push: float
+) -> tuple[int, float, float, bool]:
+    """Fill `out` from `at` until it is full, the move is done or its clock stands. Times are in samples."""
+    while at < len(out):
+        pace = min(1.0, max(0.0, pace + push))
+        if pace == 0.0:
+            break
+        if time + pace > length:
+            return at, time - length, pace, True
+        time += pace
+        out[at] = origin + (target - origin) * 0.5 * (1.0 - math.cos(math.pi * time / length))
+        at += 1
+    return at, time, pace, False
+
+
+class Command:
+    """Starts at rest at no load, and holds there until `proceed`."""
+
+    def __init__(self, sequence: Sequence, rate_hz: float, first_sample: int = 0) -> None:
+        self.timeline = Timeline()
+        self.sample = first_sample
+        """The next one to be rendered."""
+        self.rest_since: int | None = first_sample
+        self.last_peak = (first_sample, 0.0)
+        """Sample and level of the last peak rendered."""
+        self.steps_opened: deque[tuple[int, Stretch]] = deque()
+        self.ran_out = False
+        self._sequence = sequence
+        self._rate_hz = rate_hz
+        self._holding = True
+        self._unloading = False
+        self._unloaded = True
+        self._level_N = 0.0
+        self._next: Move | None = None
+        self._place = Place()
+        self._turn: Turn | None = None
+        self._origin_N = self._length = self._time = 0.0
+        self._pace = 1.0
+
+    def hold(self) -> None:
+        """Come to rest where the waveform is nearest to no load, adding no reversal. A slow move stops where it is."""
+        self._holding = True
+
+    def proceed(self) -> None:
+        self._holding = False
+
+    def unload(self) -> None:
+        """Break off and go to no load, for good."""
+        self._unloading = True
+
+    @property
+    def unloaded(self) -> bool:
+        return self._unloading and self._unloaded and self._turn is None
+
+    def render(self, count: int) -> Floats:
+        out = np.empty(count)
+        at = 0
+        while at < count and (self._turn is not None or self._begin(self.sample + at)):
+            reached = self._advance(out, at)
+            if reached == at and self._turn is not None:
+                break
+            at = reached
+        if at < count:
+            out[at:] = self._level_N
+        if at == count:
+            self.rest_since = None
+        elif at or self.rest_since is None:
+            self.rest_since = self.sample + at
+        self.sample += count
+        return out
+
+    def _advance(self, out: Floats, at: int) -> int:
+        turn = self._turn
+        assert turn is not None
+        slow = self._length > _SLOW_MOVE_S * self._rate_hz
+        final = self._unloading and self._unloaded
+        braking = not final and (self._unloading or (self._holding and slow))
+        push = (-1.0 if braking else 1.0) / (_BRAKE_S * self._rate_hz)
+        reached, self._time, self._pace, done = _sweep(
+            out, at, self._origin_N, turn.level_N, self._length, self._time, self._pace, push
+        )
+        if done:
+            self._level_N, self._turn = turn.level_N, None
+            if turn.level_N > self._origin_N:
+                self.last_peak = (self.sample + reached, turn.level_N)
+        elif reached > at:
+            self._level_N = float(out[reached - 1])
+        if self._pace == 0.0 and self._unloading:
+            turn.level_N, self._turn, self._time = self._level_N, None, 0.0
+        return reached
+
+    def _begin(self, sample: int) -> bool:
+        """Start the next move, if there is one to play now."""
+        if not self._unloading and self._next is None:
+            self._next = self._sequence.next_move()
+            if self._next is None:
+                self.ran_out = self._unloading = True
+        if self._unloading or self._next is None:
+            if self._unloaded:
+                return False
+            self._unloaded = True
+            return self._start(sample, 0.0, RAMP_S)
+        move = self._next
+        if self._holding:
+            away_from_zero = (move.level_N - self._level_N) * self._level_N >= 0
+            if away_from_zero or move.duration_s > _SLOW_MOVE_S:
+                return False
+            if move.level_N * self._level_N < 0:
+                return self._start(sample, 0.0, move.duration_s)
+        if move.opens is not None:
+            self.steps_opened.append((sample, move.opens))
+        duration_s = max(move.duration_s, RAMP_S) if self._unloaded else move.duration_s
+        self._unloaded = self._unloaded and move.level_N == 0.0
+        self._next, self._place = None, move.place
+        return self._start(sample, move.level_N, duration_s)
+
+    def _start(self, sample: int, level_N: float, duration_s: float) -> bool:
+        self._origin_N, self._length, self._pace = self._level_N, duration_s * self._rate_hz, 1.0
+        self._turn = Turn(sample, level_N, self._place)
+        if level_N != self._level_N:
+            self.timeline.add(self._turn, rising=level_N > self._level_N)
+        return True
