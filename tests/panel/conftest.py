@@ -2,6 +2,9 @@
 
 import pytest
 
+from daq_app.status import Status
+from tests.panel.runs import begin, write_life
+
 try:
     import PySide6.QtWidgets  # noqa: F401
 
@@ -21,3 +24,12 @@ def qt(request):
     if QT_PROBLEM:
         pytest.skip(QT_PROBLEM)
     return request.getfixturevalue("qtbot")
+
+
+@pytest.fixture(scope="session")
+def finished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("panel") / "run"
+    recorder = begin(folder)
+    write_life(recorder)
+    recorder.close(Status("finished", "the specimen broke", started=True, cycles=20_000, cycles_per_second=10.0), {})
+    return folder

@@ -24,9 +24,8 @@ class ForcePlot(Plot):
         if self.unchanged(waveform, snapshot.status.live):
             return
         if waveform is None:
-            self.measured.clear()
-            self.command.clear()
-            self.view.update()
+            self.measured.setData([], [])
+            self.command.setData([], [])
             self.note.set("no live signal" if snapshot.status.live else "no stored waveform")
             return
         samples = waveform.samples

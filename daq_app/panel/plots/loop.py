@@ -20,8 +20,7 @@ class LoopPlot(Plot):
         if self.unchanged(waveform, void):
             return
         if waveform is None or "strain" not in waveform.samples:
-            self.measured.clear()
-            self.view.update()
+            self.measured.setData([], [])
             self.note.set("")
             self.set_key(("", theme.MUTED, "no valid strain signal"))
             return
