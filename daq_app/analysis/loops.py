@@ -5,15 +5,15 @@ import numpy as np
 from daq_app.arrays import Floats, Rows
 from daq_app.mechanics.geometry import nominal_stress_per_force
 from daq_app.mechanics.initiation import StrainLife, morrow_life
+from daq_app.mechanics.loop_counter import LoopCounter, Loops
 from daq_app.mechanics.notch import CyclicCurve, NotchPath, neuber_range
-from daq_app.mechanics.rainflow import Cycles, Rainflow
 from daq_app.setup import FatigueTest
 from daq_app.state import Stateful
 
 NOISE_TOLERANCE = 0.01
 """The share of the span of the force by which a repeat of the largest loop may fall short and still close."""
 
-_GAUGE, _STRESS = 0, 1
+_FORCE, _GAUGE, _STRESS = 0, 1, 2
 _NO_REVERSALS: Rows = {"cycle": np.empty(0, np.int64), "force_N": np.empty(0), "strain": np.empty(0)}
 
 
@@ -24,7 +24,7 @@ class LoopAnalysis(Stateful):
     lacks the curve that they need, or the specimen starts with a crack and so has no notch root.
     """
 
-    _saved = ("_rainflow", "_path", "_gauge_void", "_last_cycle", "damage_sum")
+    _saved = ("_counter", "_path", "_gauge_void", "_last_cycle", "damage_sum")
 
     def __init__(self, test: FatigueTest, *, tolerance: float = NOISE_TOLERANCE) -> None:
         specimen = test.specimen
@@ -33,7 +33,7 @@ class LoopAnalysis(Stateful):
         )
         self._cyclic, self._strain_life = _notch_curves(test)
         self._path = NotchPath(self._cyclic) if self._cyclic else None
-        self._rainflow = Rainflow(tags=2, tolerance=tolerance)
+        self._counter = LoopCounter(3, tolerance)
         self._gauge_void = False
         self._last_cycle: float = 0
         self.damage_sum = 0.0 if self._strain_life else np.nan
@@ -43,34 +43,36 @@ class LoopAnalysis(Stateful):
         """`reversals` has `cycle`, `force_N` and `strain` (NaN without a gauge)."""
         reversals = reversals or _NO_REVERSALS
         cycle = reversals["cycle"]
-        force_N = np.array(reversals["force_N"], dtype=np.float64)
-        tags = np.empty((2, len(force_N)))
-        tags[_GAUGE] = reversals["strain"]
-        tags[_STRESS] = self._path.feed(force_N * self._elastic_MPa_per_N)[0] if self._path else np.nan
+        points = np.empty((len(cycle), 3))
+        points[:, _FORCE] = reversals["force_N"]
+        points[:, _GAUGE] = reversals["strain"]
+        points[:, _STRESS] = self._path.feed(points[:, _FORCE] * self._elastic_MPa_per_N)[0] if self._path else np.nan
         if len(cycle):
             self._last_cycle = cycle[-1].item()
-        first_index = self._rainflow.fed
-        loops = self._rainflow.feed(force_N, tags)
-        return {"cycle": cycle[loops.closed_at - first_index], **self._describe(loops)}
+        loops = self._counter.feed(points)
+        return {"cycle": cycle[loops.closed_at], **self._describe(loops)}
 
     def finish(self) -> Rows:
         """The residue, as half loops in the last cycle."""
-        halves = self._rainflow.finish()
-        return {"cycle": np.full(len(halves.values), self._last_cycle), **self._describe(halves)}
+        halves = self._counter.finish()
+        return {"cycle": np.full(len(halves.ends), self._last_cycle), **self._describe(halves)}
 
     def void_gauge(self) -> None:
         self._gauge_void = True
 
-    def _describe(self, loops: Cycles) -> Rows:
-        count = len(loops.values)
-        first_N, second_N = loops.values[:, 0], loops.values[:, 1]
+    def _describe(self, loops: Loops) -> Rows:
+        count = len(loops.ends)
+        first_N, second_N = loops.ends[:, 0, _FORCE], loops.ends[:, 1, _FORCE]
         max_N, min_N = np.maximum(first_N, second_N), np.minimum(first_N, second_N)
-        measured = _unknown(count) if self._gauge_void else np.abs(loops.tags[:, 0, _GAUGE] - loops.tags[:, 1, _GAUGE])
-        mean_MPa = (loops.tags[:, 0, _STRESS] + loops.tags[:, 1, _STRESS]) / 2
+        measured = _unknown(count) if self._gauge_void else np.abs(loops.ends[:, 0, _GAUGE] - loops.ends[:, 1, _GAUGE])
         if self._cyclic:
             range_MPa, strain_range = neuber_range((max_N - min_N) * self._elastic_MPa_per_N, self._cyclic)
         else:
             range_MPa, strain_range = _unknown(count), _unknown(count)
+        # A loop hangs from its tip of larger magnitude: the other end of a half loop may lie on the cyclic curve.
+        from_first = np.abs(first_N) > np.abs(second_N)
+        tip_MPa = np.where(from_first, loops.ends[:, 0, _STRESS], loops.ends[:, 1, _STRESS])
+        mean_MPa = tip_MPa - np.copysign(range_MPa / 2, np.where(from_first, first_N, second_N))
         if self._strain_life:
             damage = loops.count / morrow_life(strain_range, mean_MPa, self._strain_life)
         else:

@@ -27,6 +27,8 @@ class ReversalDetector(Stateful):
     """
 
     _saved = ("_direction", "_start_band_N", "_extreme", "_extreme_sample")
+    _direction: int
+    _start_band_N: Floats
 
     def __init__(self, gate_N: float) -> None:
         if not gate_N >= 0:

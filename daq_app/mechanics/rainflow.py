@@ -1,4 +1,4 @@
-"""Rainflow counting by the four-point rule: unbinned, and the same in chunks of any size."""
+"""Rainflow counting by the four-point rule: exact, unbinned, and the same in chunks of any size."""
 
 from dataclasses import dataclass
 
@@ -11,21 +11,19 @@ from daq_app.mechanics.stack import Stack
 from daq_app.state import Stateful
 
 # The columns of a point on the stack. A float holds an index exactly up to 2^53.
-_VALUE, _INDEX, _TAGS = 0, 1, 2
+_VALUE, _INDEX = 0, 1
+
+_BATCH = 2048
+"""Samples reduced to turning points at a time, so that they are still in the processor's cache when counted."""
 
 
 @dataclass(frozen=True)
 class Cycles:
-    """One row a cycle, in closing order. The axis of length 2 is its two turning points, the earlier first."""
+    """One row a cycle, in closing order. The two columns are its turning points, the earlier first."""
 
     values: Floats
-    """(cycles, 2)"""
     indices: Ints
-    """(cycles, 2), counted from the first point ever fed. A plateau counts at its first point."""
-    closed_at: Ints
-    """The index of the point that closed the cycle; for the residue, of the last point fed."""
-    tags: Floats
-    """(cycles, 2, tags): what was fed beside the two points."""
+    """Counted from the first point ever fed. A plateau counts at its first point."""
     count: float
     """1 for closed cycles, 0.5 for the residue."""
 
@@ -43,87 +41,69 @@ class Rainflow(Stateful):
 
     `feed` gives the cycles that close. `finish` gives each range of the residue as half a cycle, which makes the
     totals those of ASTM E1049.
-
-    The count is exact unless `tolerance` is given: a share of the span of the signal so far, well under a quarter.
-    Then a cycle within twice that of the span also closes when its neighbours fall short of it by no more than that.
-    Otherwise noise decides whether a repeat of the largest cycle closes, and those that do not may stay open for ever.
     """
 
-    _saved = ("_open", "_extremes", "fed")
+    _saved = ("_open", "_fed")
 
-    def __init__(self, *, tags: int = 0, tolerance: float = 0.0) -> None:
-        self._tag_count = tags
-        self._tolerance = float(tolerance)
-        self._open = Stack(_TAGS + tags)
-        self._extremes = np.array([np.inf, -np.inf])
-        self.fed = 0
+    def __init__(self) -> None:
+        self._open = Stack(2)
+        self._fed = 0
 
-    def feed(self, values: ArrayLike, tags: Floats | None = None) -> Cycles:
-        """`tags` is (tags, points): numbers that travel with each point and come back with its cycle."""
+    def feed(self, values: ArrayLike) -> Cycles:
         points = np.ascontiguousarray(values, dtype=np.float64)
-        count = len(points)
-        if tags is None:
-            tags = np.empty((0, count))
-        if tags.shape != (self._tag_count, count):
-            raise ValueError(f"Expected tags of shape {(self._tag_count, count)}, not {tags.shape}.")
         stack = self._open
-        ends, indices, closed_at, end_tags, stack.depth = _count(
-            points, tags, self.fed, stack.with_room(count), stack.depth, self._extremes, self._tolerance
-        )
-        self.fed += count
-        return Cycles(ends, indices, closed_at, end_tags, 1.0)
+        most = (stack.depth + len(points)) // 2 + 1
+        ends, indices = np.empty((most, 2)), np.empty((most, 2), np.int64)
+        total, stack.depth = _count(points, self._fed, stack.with_room(len(points)), stack.depth, ends, indices)
+        self._fed += len(points)
+        return Cycles(ends[:total], indices[:total], 1.0)
 
     def finish(self) -> Cycles:
         """The residue. What is fed afterwards is a new signal, whose indices run on."""
-        rows = self._open.rows
-        halves = np.stack([rows[:-1], rows[1:]], axis=1)
-        self._open.depth = 0
-        self._extremes = np.array([np.inf, -np.inf])
-        closed_at = np.full(len(halves), self.fed - 1, np.int64)
-        return Cycles(halves[:, :, _VALUE], halves[:, :, _INDEX].astype(np.int64), closed_at, halves[:, :, _TAGS:], 0.5)
+        halves = self._open.pop_pairs()
+        return Cycles(halves[:, :, _VALUE], halves[:, :, _INDEX].astype(np.int64), 0.5)
+
+
+# These loops do arithmetic on their conditions because a random load defeats the processor's branch prediction, and
+# index with unsigned numbers because numba tests a signed index for being negative.
 
 
 @njit(cache=True)
-def _count(
-    points: Floats, tags: Floats, first_index: int, stack: Floats, depth: int, extremes: Floats, tolerance: float
-) -> tuple[Floats, Ints, Ints, Floats, int]:
-    most = (depth + len(points)) // 2
-    ends = np.empty((most, 2))
-    indices = np.empty((most, 2), np.int64)
-    closed_at = np.empty(most, np.int64)
-    end_tags = np.empty((most, 2, len(tags)))
+def _count(points: Floats, first_index: int, stack: Floats, depth: int, ends: Floats, indices: Ints) -> tuple[int, int]:
     total = 0
-    lowest, highest = extremes[0], extremes[1]
+    for start in range(0, len(points), _BATCH):
+        stop = _push_turning_points(points[start : start + _BATCH], first_index + start, stack, depth)
+        depth = max(depth - 1, 0)  # the old top may have moved on
+        unread = depth
+        while unread < stop:
+            point, index = stack[np.uint64(unread), _VALUE], stack[np.uint64(unread), _INDEX]
+            closes = 0
+            if depth > 2:
+                before = stack[np.uint64(depth - 3), _VALUE]
+                first, second = stack[np.uint64(depth - 2), _VALUE], stack[np.uint64(depth - 1), _VALUE]
+                closes = int((min(before, point) <= min(first, second)) & (max(first, second) <= max(before, point)))
+                row = np.uint64(total)
+                ends[row, 0], ends[row, 1] = first, second
+                indices[row, 0] = stack[np.uint64(depth - 2), _INDEX]
+                indices[row, 1] = stack[np.uint64(depth - 1), _INDEX]
+            stack[np.uint64(depth), _VALUE], stack[np.uint64(depth), _INDEX] = point, index
+            total += closes
+            depth += 1 - 3 * closes
+            unread += 1 - closes
+    return total, depth
+
+
+@njit(cache=True)
+def _push_turning_points(points: Floats, first_index: int, stack: Floats, depth: int) -> int:
+    """A point that goes on in the same direction replaces the top of the stack. Returns the new depth."""
+    last = stack[depth - 1, _VALUE] if depth > 0 else np.nan
+    was_rising = depth > 1 and last > stack[depth - 2, _VALUE]
     for i in range(len(points)):
-        point = points[i]
-        if np.isnan(point) or (depth > 0 and point == stack[depth - 1, _VALUE]):
+        point = points[np.uint64(i)]
+        if np.isnan(point) or point == last:
             continue
-        lowest, highest = min(lowest, point), max(highest, point)
-        slack = tolerance * (highest - lowest)
-        rising = depth > 0 and point > stack[depth - 1, _VALUE]
-        if depth > 1 and rising == (stack[depth - 1, _VALUE] > stack[depth - 2, _VALUE]):
-            depth -= 1  # the last point was on the way, not a turning point
-        sign = 1.0 if rising else -1.0
-        while depth > 2:
-            # Mirrored so that the cycle runs from a peak to a valley.
-            before = sign * stack[depth - 3, _VALUE]
-            peak = sign * stack[depth - 2, _VALUE]
-            valley = sign * stack[depth - 1, _VALUE]
-            allowed = slack if peak - valley >= highest - lowest - 2 * slack else 0.0
-            if sign * point < peak - allowed or before > valley + allowed:
-                break
-            depth -= 2
-            for end in range(2):
-                ends[total, end] = stack[depth + end, _VALUE]
-                indices[total, end] = stack[depth + end, _INDEX]
-                for tag in range(len(tags)):
-                    end_tags[total, end, tag] = stack[depth + end, _TAGS + tag]
-            closed_at[total] = first_index + i
-            total += 1
-        stack[depth, _VALUE] = point
-        stack[depth, _INDEX] = first_index + i
-        for tag in range(len(tags)):
-            stack[depth, _TAGS + tag] = tags[tag, i]
-        depth += 1
-    extremes[0], extremes[1] = lowest, highest
-    return ends[:total], indices[:total], closed_at[:total], end_tags[:total], depth
+        rising = point > last
+        depth += int((rising != was_rising) | (depth < 2))
+        stack[np.uint64(depth - 1), _VALUE], stack[np.uint64(depth - 1), _INDEX] = point, first_index + i
+        last, was_rising = point, rising
+    return depth

@@ -27,5 +27,10 @@ class Stack(Stateful):
             self._rows = grown
         return self._rows
 
+    def pop_pairs(self) -> Floats:
+        """Empties the stack into (pairs, 2, width): each row with the one above it."""
+        rows, self.depth = self.rows, 0
+        return np.stack([rows[:-1], rows[1:]], axis=1)
+
     def state(self) -> State:
         return {"_rows": self.rows.copy(), "depth": self.depth}

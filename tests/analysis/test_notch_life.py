@@ -1,0 +1,84 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from daq_app.analysis.loops import LoopAnalysis
+from daq_app.analysis.notch_life import block_loops
+from daq_app.loading.plan import Plan, Stretch
+from tests.analysis.notched import keyhole, reversals
+
+KEYHOLE = keyhole()
+
+
+def stretch(levels_N, repeats=1):
+    return Stretch(np.array(levels_N, float), np.ones(len(levels_N)), repeats, "step")
+
+
+def plan(*block, first=()):
+    return Plan(tuple(first), block, ())
+
+
+def blocks_to_initiation(levels_N):
+    loops = block_loops(KEYHOLE, plan(stretch(levels_N)))
+    return 1 / (loops.count @ loops.damage)
+
+
+@pytest.fixture(scope="module")
+def transmission(shared):
+    return np.loadtxt(shared / "data/sae-keyhole/transmission.txt") / 999
+
+
+@pytest.mark.parametrize(("peak_N", "blocks"), [(15_570, 76.9), (17_800, 41.8)])
+def test_transmission_check_values(transmission, peak_N, blocks):
+    assert blocks_to_initiation(transmission * peak_N) == pytest.approx(blocks, rel=0.005)
+    assert block_loops(KEYHOLE, plan(stretch(transmission * peak_N))).count.sum() == 854
+
+
+def test_without_compression_initiation_takes_four_times_as_long(transmission):
+    assert blocks_to_initiation(transmission.clip(0) * 15_570) / 76.9 == pytest.approx(4.0, abs=0.05)
+
+
+def test_a_billion_repeats_are_not_expanded():
+    loops = block_loops(KEYHOLE, plan(stretch([8e3, 1e3], 10**9), stretch([12e3, -3e3], 100)))
+    assert len(loops.count) < 10
+    assert loops.count[loops.force_max_N == 8e3].sum() == 10**9
+    assert loops.count[loops.force_max_N == 12e3].sum() == 100
+    assert loops.cycle[-1] == pytest.approx(10**9 + 100, abs=0.5)
+
+
+@pytest.mark.parametrize("repeats", [1, 1000])
+def test_first_steps_do_the_damage_of_their_own_cycles(repeats):
+    overload = block_loops(KEYHOLE, plan(stretch([19e3, 0]))).damage[0]
+    loops = block_loops(KEYHOLE, plan(stretch([8e3, 1e3]), first=[stretch([19e3, 0], repeats)]))
+    assert loops.first_damage == pytest.approx(repeats * overload)
+
+
+def test_no_first_steps_do_no_damage():
+    assert block_loops(KEYHOLE, plan(stretch([8e3, 1e3]))).first_damage == 0
+
+
+def test_without_notch_data_the_forces_are_still_given():
+    loops = block_loops(keyhole('name = "Unknown"'), plan(stretch([8e3, 1e3], 50)))
+    assert (loops.count.sum(), set(loops.force_max_N), set(loops.force_min_N)) == (50, {8e3}, {1e3})
+    assert np.isnan(loops.damage).all()
+
+
+levels = st.lists(st.integers(-4, 4).map(lambda level: 4e3 * level), min_size=2, max_size=5)
+stretches = st.builds(stretch, levels, st.integers(1, 7))
+
+
+@given(st.lists(stretches, max_size=2), st.lists(stretches, min_size=1, max_size=3))
+def test_the_block_is_what_a_long_test_settles_to(first, block):
+    def expand(steps):
+        return [level for step in steps for level in np.tile(step.levels_N, step.repeats)]
+
+    analysis = LoopAnalysis(KEYHOLE, tolerance=0)
+    analysis.feed(reversals(expand(first) + 6 * expand(block)))
+    played = analysis.feed(reversals(expand(block)))
+    loops = block_loops(KEYHOLE, plan(*block, first=first))
+    expected = np.transpose([played["force_max_N"], played["force_min_N"]])
+    found = np.repeat(np.transpose([loops.force_max_N, loops.force_min_N]), loops.count.astype(int), axis=0)
+    assert sorted(found.tolist()) == sorted(expected.tolist())
+    assert loops.count @ loops.damage == pytest.approx(played["damage"].sum(), rel=1e-4)
+    assert (np.diff(loops.cycle) >= 0).all()
