@@ -72,10 +72,10 @@ _STROKE_MM = 50.0
 _GAUGE_DRIFT_MM = 0.1  # growth between the gauge's first drift and its open circuit
 _GAUGE_DRIFT = 0.004
 _MEAN_STRESS_SENSITIVITY = 3.0
-_OPENING_OF_PEAK, _OPENING_OF_VALLEY = 0.1, 0.25
+_OPENING_OF_PEAK, _OPENING_OF_VALLEY = 0.1, 0.33
 _DELAY_EXPONENT = 0.4
-_BURST = 1.7  # one excursion breaks an untorn specimen at this multiple of the toughness
-_TEARING_PEAKS, _TEARING_EXPONENT = 150.0, 10.0
+_BURST = 2.0  # one excursion breaks an untorn specimen at this multiple of the toughness
+_TEARING_PEAKS, _TEARING_EXPONENT = 150.0, 25.0
 _UNSTABLE_MM = 0.004  # a cycle, kept up for some ten cycles near the toughness
 
 
@@ -142,7 +142,7 @@ def _grow(fixed: Any, specimen: Any, growth_surfaces: Floats, tables: Floats) ->
     growth_mm = slip * k_per_N**fixed.growth_exponent * delay * factor * (1 + specimen.tearing)
     specimen.length_mm += growth_mm
 
-    zone_mm = 1000 * (k_per_N * specimen.wake_peak_N / fixed.flow_stress_MPa) ** 2 / (6 * math.pi)
+    zone_mm = 1000 * (k_per_N * specimen.wake_peak_N / fixed.flow_stress_MPa) ** 2 / math.tau
     fading = math.exp(-growth_mm / max(zone_mm, 1e-9))
     specimen.wake_peak_N *= fading
     specimen.wake_valley_N *= fading

@@ -12,8 +12,6 @@ from sim.spec import Floats, Material
 CONSTRAINT = 0.455
 """The root is a small plastic inclusion in an elastic plate: stress = elastic stress − CONSTRAINT·E·plastic strain."""
 
-_SEVERITY = 1.0  # a notch root against a polished bar at the same strain; set on the SAE transmission history
-
 
 def strain_surfaces(material: Material) -> Floats:
     """Plastic strain at the root against its elastic stress."""
@@ -34,7 +32,7 @@ def damage_surfaces(material: Material) -> Floats:
     elastic_MPa = stress_MPa + CONSTRAINT * material.modulus_MPa * plastic
     root_strain = stress_MPa / material.modulus_MPa + plastic
     radii_MPa = np.exp(np.interp(np.log(bar_strain), np.log(root_strain), np.log(elastic_MPa)))
-    return _through(radii_MPa, _SEVERITY / reversals / 2)  # a reversal slips over twice its amplitude
+    return _through(radii_MPa, 0.5 / reversals)  # a reversal slips over twice its amplitude
 
 
 def growth_surfaces(material: Material, largest_force_N: float) -> Floats:
