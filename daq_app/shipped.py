@@ -3,9 +3,8 @@
 from pathlib import Path
 
 
-def config_folder() -> Path:
-    """`config/` at the top of a checkout, or its copy inside an installed package."""
+def shipped(name: str) -> Path:
+    """A file or folder such as `tests/demo.toml`, in a checkout's `config/` or in its copy inside the package."""
     package = Path(__file__).resolve().parent
-    if (package.parent / "pyproject.toml").is_file() and (package.parent / "config" / "materials").is_dir():
-        return package.parent / "config"
-    return package / "config"
+    is_checkout = (package.parent / "pyproject.toml").is_file() and (package.parent / "config" / "materials").is_dir()
+    return (package.parent if is_checkout else package) / "config" / name

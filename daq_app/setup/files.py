@@ -16,7 +16,7 @@ from daq_app.setup.fatigue_test import FatigueTest
 from daq_app.setup.fields import nearest
 from daq_app.setup.messages import Place, describe, problem, refuse
 from daq_app.setup.rig import RigSetup
-from daq_app.shipped import config_folder
+from daq_app.shipped import shipped
 
 Table = dict[str, Any]
 
@@ -65,7 +65,7 @@ def load_test(path: str | Path) -> FatigueTest:
 
 def load_rig(path: str | Path | None = None) -> RigSetup:
     """Reads a rig file, by default the shipped simulated rig. Raises InputError, a line for each mistake."""
-    file = config_folder() / "rigs" / "simulated.toml" if path is None else Path(path)
+    file = shipped("rigs/simulated.toml") if path is None else Path(path)
     text, table = _read_toml(file)
     table.setdefault("name", file.stem)
     try:
@@ -120,13 +120,13 @@ def _material_layers(top: _Layer) -> list[_Layer]:
 
 
 def _find_material(base: str, named_in: Path) -> Path:
-    shipped = {path.stem: path for path in sorted((config_folder() / "materials").glob("*.toml"))}
-    if base in shipped:
-        return shipped[base]
+    materials = {path.stem: path for path in sorted(shipped("materials").glob("*.toml"))}
+    if base in materials:
+        return materials[base]
     if re.search(r"[./\\]", base):
         return _beside(named_in, base)
-    close = nearest(base, tuple(shipped))
-    advice = f'Did you mean "{close}"?' if close else f"Use {', '.join(shipped)} or the name of a .toml file"
+    close = nearest(base, tuple(materials))
+    advice = f'Did you mean "{close}"?' if close else f"Use {', '.join(materials)} or the name of a .toml file"
     raise InputError(f'"{base}" is not a shipped material. {advice}')
 
 
