@@ -1,0 +1,47 @@
+"""Fixed draws of what is not known of a specimen, given that it has survived so far."""
+
+import math
+from statistics import NormalDist
+
+import numpy as np
+
+from daq_app.analysis.growth_belief import DRAWS, Z_95
+from daq_app.arrays import Floats
+
+_DAMAGE_SIGMA = math.log(2) / Z_95
+"""Nine in ten predicted initiation lives fall within a factor of 2 (Glinka and Stephens)."""
+_OUTLIVED_Z = 2.0
+"""A specimen further out than this has proved the prior wrong, and what is left stays in proportion to its age."""
+_TOUGHNESS_SCALE = 0.05
+"""Assumed, of the logistic distribution of ln Kc: nine in ten specimens break within 16 % of the stated toughness."""
+
+_SHARES = (np.arange(DRAWS) + 0.5) / DRAWS
+_DAMAGE_SHARES = np.random.default_rng(1).permutation(_SHARES)
+_TOUGHNESS_SHARES = np.random.default_rng(2).permutation(_SHARES)
+_Z = np.linspace(-5.0, 6.0, 1101)
+_LOG_ODDS_BELOW = np.array([math.log(NormalDist().cdf(z) / NormalDist().cdf(-z)) for z in _Z])
+
+
+def damage_left(damage_sum: float) -> Floats:
+    """Until initiation, which comes at a lognormal sum with a median of 1. Always positive."""
+    z = math.log(max(damage_sum, 1e-9)) / _DAMAGE_SIGMA
+    if z > _OUTLIVED_Z:
+        return damage_sum * outlived_shares()
+    return np.maximum(np.exp(_DAMAGE_SIGMA * _normal_above(z)) - damage_sum, 1e-9)
+
+
+def outlived_shares() -> Floats:
+    """What is left, as a share of the life so far, to a specimen that has outlived nearly every prediction."""
+    return np.expm1(_DAMAGE_SIGMA * (_normal_above(_OUTLIVED_Z) - _OUTLIVED_Z))
+
+
+def toughness_above(stated: float, survived: float) -> Floats:
+    """In the unit of both. The tail is exponential, so the draws stay spread however much has been survived."""
+    odds = (survived / stated) ** (1 / _TOUGHNESS_SCALE)
+    drawn: Floats = stated * ((odds + _TOUGHNESS_SHARES) / (1 - _TOUGHNESS_SHARES)) ** _TOUGHNESS_SCALE
+    return drawn
+
+
+def _normal_above(z: float) -> Floats:
+    above = NormalDist().cdf(-z) * (1 - _DAMAGE_SHARES)
+    return np.interp(np.log((1 - above) / above), _LOG_ODDS_BELOW, _Z)

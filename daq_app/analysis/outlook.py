@@ -1,0 +1,88 @@
+"""The loads still to come, and the limits at which the test will stop: from growth drive to cycles."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from daq_app.analysis.growth_life import GrowthModel, drive_of_steps
+from daq_app.analysis.load_clock import LoadClock, Peaks, place_of
+from daq_app.analysis.notch_life import BlockLoops
+from daq_app.arrays import Floats
+from daq_app.loading.plan import Plan, Position
+from daq_app.setup import FatigueTest
+
+_LONGEST_CYCLES = 1e15
+"""Far beyond any test, and still a whole number in floating point."""
+
+
+@dataclass(frozen=True)
+class Interlude:
+    """The steps of a `when`."""
+
+    length_mm: float
+    cycles: float
+    drive: float
+    """In blocks' worth."""
+
+
+class Schedule:
+    """What the plan does to a crack, in blocks' worth of drive."""
+
+    def __init__(self, test: FatigueTest, plan: Plan, model: GrowthModel, loops: BlockLoops) -> None:
+        self.plan = plan
+        self.stop = test.stop
+        each = model.law.drive(loops.force_max_N, loops.force_min_N)
+        self.clock = LoadClock(plan, each, loops.count, loops.cycle, drive_of_steps(test, model, plan.first))
+        self.peaks = Peaks(plan)
+        self.interludes = [
+            Interlude(
+                trigger.crack_length_mm,
+                sum(stretch.cycles for stretch in trigger.stretches),
+                drive_of_steps(test, model, trigger.stretches) / self.clock.per_block,
+            )
+            for trigger in plan.when
+        ]
+
+
+class Outlook:
+    """The schedule as seen from one position, by a frame that has delivered `drive` so far."""
+
+    def __init__(self, schedule: Schedule, position: Position, drive: float) -> None:
+        self._schedule = schedule
+        self._cycles = position.cycles
+        self.place = place_of(position, schedule.plan)
+        self._now = float(schedule.clock.at(np.array(self.place)))
+        played = sum(interlude.drive for interlude in schedule.interludes[: position.triggers_played])
+        self.gain = schedule.clock.gain(drive, self._now + played)
+        self.interludes = schedule.interludes[position.triggers_played :]
+
+    def drive_until(self, place: Floats) -> Floats:
+        return self.gain * (self._schedule.clock.at(place) - self._now)
+
+    def cycles(self, drive: Floats, to_interludes: Floats, *, then_peak: bool = False) -> Floats:
+        """Until that much more drive has been delivered, or until the block's first peak from then.
+
+        `to_interludes` holds, for each one ahead, the drive after which it is played.
+        """
+        drive = np.maximum(drive, 0.0)
+        in_blocks, inserted = drive, np.zeros_like(drive)
+        for interlude, starts in zip(self.interludes, to_interludes, strict=True):
+            whole = max(self.gain * interlude.drive, 1e-12)
+            share = np.minimum(np.maximum(drive - np.maximum(starts, 0.0), 0.0) / whole, 1.0)
+            in_blocks, inserted = in_blocks - share * whole, inserted + share * interlude.cycles
+        place = np.maximum(self._schedule.clock.place(self._now + in_blocks / self.gain), self.place)
+        if then_peak:
+            place = self._schedule.peaks.next_from(place)
+        stop = self._schedule.stop
+        last_place = math.inf if stop.blocks is None else stop.blocks * self._schedule.plan.cycles_per_block
+        return np.minimum(np.minimum(place, last_place) - self.place + inserted, self._cycles_to_stop())
+
+    def cycles_allowed(self) -> float:
+        """The most that `[stop]` leaves, not counting interludes."""
+        blocks = self._schedule.stop.blocks
+        by_blocks = math.inf if blocks is None else blocks * self._schedule.plan.cycles_per_block - self.place
+        return max(min(by_blocks, self._cycles_to_stop()), 0.0)
+
+    def _cycles_to_stop(self) -> float:
+        return min((self._schedule.stop.cycles or math.inf) - self._cycles, _LONGEST_CYCLES)
