@@ -100,7 +100,7 @@ class Feed:
             return
         if address != self._address:
             self.close()
-            socket = zmq.Context.instance().socket(zmq.SUB)
+            socket: zmq.Socket[bytes] = zmq.Context.instance().socket(zmq.SUB)
             socket.linger = 0
             socket.conflate = 1
             socket.subscribe(address.runner)

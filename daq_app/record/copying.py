@@ -14,6 +14,7 @@ from daq_app.record.store import Store
 from daq_app.record.tables import Table, schema
 
 _BATCH_BYTES = 16 << 20
+_CHUNK_FORMAT = ("dtype", "chunks", "compression", "shuffle", "fletcher32")
 
 
 def write_copy(target: Path | IO[bytes], store: Store, contents: Contents, extents: Extents) -> None:
@@ -93,7 +94,7 @@ def _same_chunks(source: h5py.Dataset | None, target: h5py.Dataset) -> bool:
     return (
         source is not None
         and target.dtype != object
-        and all(getattr(source, key) == getattr(target, key) for key in ("dtype", "chunks", "filter_ids"))
+        and all(getattr(source, key) == getattr(target, key) for key in _CHUNK_FORMAT)
     )
 
 
@@ -106,4 +107,4 @@ def _holds(dataset: h5py.Dataset, row: int, values: bytes | NDArray[Any]) -> boo
 
 
 def _offset(dataset: h5py.Dataset, row: int) -> tuple[int, ...]:
-    return (row,) + (0,) * (dataset.ndim - 1)
+    return (row, *[0] * (dataset.ndim - 1))

@@ -82,7 +82,7 @@ class Run:
         return self._retrying(lambda: self._store.read(table, rows, chosen))
 
     def sample(self, table: str, most: int, columns: Sequence[str] | None = None) -> Rows:
-        """At most `most` rows, evenly spread from the first to the last. The time depends on `most`, not on the table."""
+        """At most `most` rows, evenly spread from the first to the last. Its cost follows `most`."""
         length = self.length(table)
         if length <= most:
             return self.read(table, columns=columns)

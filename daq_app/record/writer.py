@@ -100,7 +100,8 @@ class Recorder:
         for name, given in rows.items():
             if name not in dtypes:
                 raise ValueError(f"{table} has no column {name!r}")
-            part[name] = values = np.array(given, dtypes[name])
+            part[name] = np.array(given, dtypes[name])
+            values = part[name]
             if len(values) != count or values.ndim != (3 if name == picture else 1):
                 raise ValueError(f"{table}: {name} has shape {values.shape} among {count} rows")
             if dtypes[name] is object:
