@@ -6,7 +6,7 @@ Units are N, mm, s and V, and strain is a fraction. No call may block for ever, 
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Protocol, runtime_checkable
+from typing import Literal, Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -107,6 +107,19 @@ class Daq(Device, Protocol):
         ...
 
 
+@runtime_checkable
+class BridgeDaq(Daq, Protocol):
+    """A DAQ with strain bridges. Both calls come after `open` and before `start`."""
+
+    def calibrate(self) -> dict[str, dict[str, float]]:
+        """Zero and shunt-calibrate as the rig file asks, with the specimen unloaded. The results, by channel."""
+        ...
+
+    def use_calibration(self, calibration: Mapping[str, Mapping[str, float]]) -> None:
+        """Go on with what `calibrate` found earlier, when the specimen may no longer be unstrained."""
+        ...
+
+
 class LoadFrame(Device, Protocol):
     """What every frame can do, even one that is only listened to."""
 
@@ -128,6 +141,46 @@ class StreamedFrame(LoadFrame, Protocol):
     def engage(self) -> None:
         """Tell the controller to follow the command."""
         ...
+
+
+@dataclass(frozen=True)
+class Cycling:
+    """Cycles of one amplitude about the force at which the frame stands. They begin upwards."""
+
+    amplitude_N: float
+    frequency_hz: float
+    count: int
+    shape: Literal["sine", "triangle"] = "sine"
+
+
+@dataclass(frozen=True)
+class Progress:
+    moving: bool
+    cycles: float = 0.0
+    """Of the last `Cycling`, by the controller's own counter."""
+
+
+@runtime_checkable
+class GeneratorFrame(LoadFrame, Protocol):
+    """A frame that makes its own waveform. A call may take seconds, so the runner makes them from a thread."""
+
+    def refusal(self, mean_N: float, cycling: Cycling) -> str:
+        """Why it cannot play that, or empty. It moves nothing."""
+        ...
+
+    def ramp(self, force_N: float, seconds: float) -> None:
+        """Begin a straight move to that force."""
+        ...
+
+    def cycle(self, cycling: Cycling) -> None:
+        """Begin cycling. It ends by itself at the count."""
+        ...
+
+    def finish(self) -> None:
+        """Ask the ramp or the cycling in hand to end early, without a step in the force."""
+        ...
+
+    def progress(self) -> Progress: ...
 
 
 class CrackGauge(Device, Protocol):

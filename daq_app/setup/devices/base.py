@@ -1,4 +1,4 @@
-"""The device tables of a rig file. A base class holds the keys that every driver of its kind has."""
+"""The keys that every driver of a kind has, and the simulated devices, which have no others."""
 
 from typing import Annotated, Literal, Self
 
@@ -7,8 +7,10 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from daq_app.setup.fields import Force, Frequency, Interval, Length, Number, PixelSize, PositiveForce, Section
 from daq_app.setup.units import format_force
 
+_Share = Annotated[Number, Field(gt=0, le=1)]
 
-class _Frame(Section):
+
+class FrameKeys(Section):
     capacity_N: PositiveForce = 100_000.0
     lower_limit_N: Force | None = Field(default=None, alias="min_force")
     upper_limit_N: Force | None = Field(default=None, alias="max_force")
@@ -37,7 +39,7 @@ class _Frame(Section):
         return self.capacity_N if self.upper_limit_N is None else self.upper_limit_N
 
 
-class _Daq(Section):
+class DaqKeys(Section):
     sample_rate_hz: Frequency = 2000.0
     read_interval_s: Interval = 0.05
     reversal_gate_N: PositiveForce | None = None
@@ -52,38 +54,40 @@ class _Daq(Section):
         return self
 
 
-class _CrackGauge(Section):
+class CrackGaugeKeys(Section):
     interval_s: Interval = 1.0
     calibration: Literal["johnson"] = "johnson"
     probe_distance_mm: Length = 8.0
     """From the crack plane to one probe."""
     open_above: Annotated[Number, Field(ge=0, lt=1)] = 0.05
     """The share of the block's peak force above which the crack counts as open."""
+    dwell_at: _Share | None = None
+    """The share of the block's peak force at which the loading pauses for each reading. None: it never pauses."""
 
 
-class _Camera(Section):
+class CameraKeys(Section):
     interval_s: Interval = 60.0
     scale_mm_per_px: PixelSize = 0.025
+    dwell_at: _Share | None = None
+    """The share of the block's peak force at which the loading pauses for each picture."""
+
+    @property
+    def strobed(self) -> bool:
+        """Whether it can be exposed at a chosen sample. Any other camera needs the loading to pause."""
+        return True
 
 
-class SimulatedFrame(_Frame):
+class SimulatedFrame(FrameKeys):
     driver: Literal["simulated"]
 
 
-class SimulatedDaq(_Daq):
+class SimulatedDaq(DaqKeys):
     driver: Literal["simulated"]
 
 
-class SimulatedCrackGauge(_CrackGauge):
+class SimulatedCrackGauge(CrackGaugeKeys):
     driver: Literal["simulated"]
 
 
-class SimulatedCamera(_Camera):
+class SimulatedCamera(CameraKeys):
     driver: Literal["simulated"]
-
-
-# A new driver is one more class above, joined here with `|`.
-FrameSetup = Annotated[SimulatedFrame, Field(discriminator="driver")]
-DaqSetup = Annotated[SimulatedDaq, Field(discriminator="driver")]
-CrackGaugeSetup = Annotated[SimulatedCrackGauge, Field(discriminator="driver")]
-CameraSetup = Annotated[SimulatedCamera, Field(discriminator="driver")]

@@ -1,0 +1,1 @@
+"""The simulated rig, served on loopback in the wire protocols of real devices."""
