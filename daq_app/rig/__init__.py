@@ -1,19 +1,15 @@
-"""The one place that turns a rig file into devices."""
+"""The one place that turns a rig file into devices. A driver's libraries are imported only when a rig uses it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
 from daq_app.errors import InputError
 from daq_app.loading.plan import Plan
+from daq_app.rig.plugins import build_plugin
 from daq_app.setup import FatigueTest, RigSetup
 from daq_app.state import State
-from drivers.contracts import Camera, CrackGauge, Daq, StreamedFrame
-from sim.bench import Bench
-from sim.geometry import keyhole
-from sim.spec import BenchSpec, Material
-
-_CLOSURE_SHARE = 0.03  # of the block's peak force
-_UNUSED_PROBE_DISTANCE_MM = 8.0
+from drivers.contracts import Camera, CrackGauge, Daq, Device, LoadFrame
 
 
 class Simulation(Protocol):
@@ -32,47 +28,38 @@ class Simulation(Protocol):
 
 @dataclass(frozen=True)
 class Devices:
-    frame: StreamedFrame
+    frame: LoadFrame
     daq: Daq
     gauge: CrackGauge | None
     camera: Camera | None
     simulation: Simulation | None
+    """Set exactly when the bench is in this process. Time then passes in `daq.read`."""
     notes: tuple[str, ...] = ()
     """Things that the user should be told."""
+
+    def by_table(self) -> dict[str, Device]:
+        """Each device under the name of its table in the rig file, in the order in which to open them."""
+        named = {"daq": self.daq, "frame": self.frame, "crack_gauge": self.gauge, "camera": self.camera}
+        return {table: device for table, device in named.items() if device is not None}
 
 
 def build_rig(test: FatigueTest, rig: RigSetup, plan: Plan, *, seed: int | None = None) -> Devices:
     """The rig's devices, not yet opened. A `seed` replaces that of the rig file."""
-    if seed is not None and seed < 0:
-        raise InputError(f"The seed is {seed}; it must be 0 or more.")
-    material, notes = _simulated_material(test)
-    specimen = test.specimen
-    geometry = keyhole(
-        material,
-        width_mm=specimen.width_mm,
-        thickness_mm=specimen.thickness_mm,
-        notch_depth_mm=specimen.notch_depth_mm,
-        notch_radius_mm=specimen.notch_radius_mm,
-        kt=specimen.kt,
-        probe_distance_mm=rig.crack_gauge.probe_distance_mm if rig.crack_gauge else _UNUSED_PROBE_DISTANCE_MM,
-    )
-    bench = Bench(
-        BenchSpec(
-            geometry=geometry,
-            material=material,
-            largest_force_N=plan.largest_force_N,
-            closure_force_N=_CLOSURE_SHARE * (plan.block_peak_N if plan.block_peak_N > 0 else plan.largest_force_N),
-            initial_length_mm=specimen.initial_crack_length_mm,
-            capacity_N=rig.frame.capacity_N,
-            rate_hz=rig.daq.sample_rate_hz,
-            scale_mm_per_px=rig.camera.scale_mm_per_px if rig.camera else BenchSpec.scale_mm_per_px,
-            seed=rig.simulation.seed if seed is None else seed,
-            amplitude_loss=rig.simulation.amplitude_loss,
-            lag_s=rig.simulation.lag_s,
-            noise=rig.simulation.noise,
-            scatter=rig.simulation.scatter,
-        )
-    )
+    if rig.daq.driver == "simulated":
+        return _simulated_devices(test, rig, plan, seed)
+    if seed is not None:
+        raise InputError(f"--seed chooses a simulated specimen, and {rig.source} has no simulated devices.")
+    daq, frame, pulse = _daq_and_frame(test, rig)
+    daq, gauge = _gauge(rig, daq)
+    return Devices(frame=frame, daq=daq, gauge=gauge, camera=_camera(rig, pulse), simulation=None)
+
+
+def _simulated_devices(test: FatigueTest, rig: RigSetup, plan: Plan, seed: int | None) -> Devices:
+    from daq_app.rig.simulated import bench_spec
+    from sim.bench import Bench
+
+    spec, notes = bench_spec(test, rig, plan, seed)
+    bench = Bench(spec)
     return Devices(
         frame=bench.frame,
         daq=bench.daq,
@@ -83,35 +70,42 @@ def build_rig(test: FatigueTest, rig: RigSetup, plan: Plan, *, seed: int | None 
     )
 
 
-def _simulated_material(test: FatigueTest) -> tuple[Material, tuple[str, ...]]:
-    """The test's material. A structural steel of the same strength stands in for what it does not give."""
-    given = test.material
-    cyclic, life, paris = given.cyclic, given.strain_life, given.paris
-    tensile_MPa = given.tensile_strength_MPa or 1.4 * (given.yield_strength_MPa or 360.0)
-    modulus_MPa = given.modulus_MPa or 205e3
-    material = Material(
-        modulus_MPa=modulus_MPa,
-        yield_strength_MPa=given.yield_strength_MPa or tensile_MPa / 1.4,
-        tensile_strength_MPa=tensile_MPa,
-        toughness_MPa_sqrt_m=given.toughness_MPa_sqrt_m or 80.0,
-        cyclic_strength_MPa=cyclic.strength_coefficient_MPa if cyclic else 1.65 * tensile_MPa,
-        cyclic_exponent=cyclic.hardening_exponent if cyclic else 0.15,
-        fatigue_strength_MPa=life.strength_coefficient_MPa if life else 1.5 * tensile_MPa,
-        fatigue_strength_exponent=life.strength_exponent if life else -0.087,
-        fatigue_ductility=life.ductility_coefficient if life else 0.59,
-        fatigue_ductility_exponent=life.ductility_exponent if life else -0.58,
-        growth_coefficient_mm=paris.coefficient_mm if paris else 6.9e-9 * (205e3 / modulus_MPa) ** 3,
-        growth_exponent=paris.exponent if paris else 3.0,
-    )
-    properties = {
-        "modulus": given.modulus_MPa,
-        "yield_strength": given.yield_strength_MPa,
-        "tensile_strength": given.tensile_strength_MPa,
-        "toughness": given.toughness_MPa_sqrt_m,
-        "cyclic": cyclic,
-        "strain_life": life,
-        "paris": paris,
-    }
-    missing = ", ".join(key for key, value in properties.items() if value is None)
-    note = f"{test.source}, material: not given: {missing}. The simulated specimen uses those of a structural steel."
-    return material, (note,) if missing else ()
+def _daq_and_frame(test: FatigueTest, rig: RigSetup) -> tuple[Daq, LoadFrame, Callable[[int], int] | None]:
+    """With the DAQ's way of firing a camera, if it has one."""
+    if rig.daq.driver == "plugin":
+        return build_plugin(rig, "daq", rig.daq), _separate_frame(rig), None
+    from daq_app.rig import ni
+
+    daq = ni.build_daq(rig, test)
+    frame = ni.build_frame(rig, daq) if rig.frame.driver in ("analog", "listen") else _separate_frame(rig)
+    return daq, frame, ni.build_pulse(rig, daq)
+
+
+def _separate_frame(rig: RigSetup) -> LoadFrame:
+    if rig.frame.driver == "plugin":
+        frame: LoadFrame = build_plugin(rig, "frame", rig.frame)
+        return frame
+    from daq_app.rig.instron import build_frame
+
+    return build_frame(rig)
+
+
+def _gauge(rig: RigSetup, daq: Daq) -> tuple[Daq, CrackGauge | None]:
+    if rig.crack_gauge is None:
+        return daq, None
+    if rig.crack_gauge.driver == "plugin":
+        return daq, build_plugin(rig, "crack_gauge", rig.crack_gauge)
+    from daq_app.rig.potential_drop import build_gauge
+
+    return build_gauge(rig, daq)
+
+
+def _camera(rig: RigSetup, pulse: Callable[[int], int] | None) -> Camera | None:
+    if rig.camera is None:
+        return None
+    if rig.camera.driver == "plugin":
+        camera: Camera = build_plugin(rig, "camera", rig.camera)
+        return camera
+    from daq_app.rig.camera import build_camera
+
+    return build_camera(rig, pulse)

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from daq_app.setup.fatigue_test import FatigueTest
-from daq_app.setup.loading import CyclesStep, Step
+from daq_app.setup.fatigue_test import FatigueTest, Stop
+from daq_app.setup.loading import CyclesStep, Step, When
 from daq_app.setup.messages import problem, refuse
 from daq_app.setup.rig import RigSetup
 from daq_app.setup.units import format_force
@@ -23,9 +23,12 @@ def check_fit(test: FatigueTest, rig: RigSetup) -> None:
 def crack_problems(test: FatigueTest) -> Iterator[str]:
     """Crack conditions that hold before the first cycle, or that the crack can never meet."""
     specimen = test.specimen
-    conditions = {f"loading.when[{number}]": when for number, when in enumerate(test.loading.when, start=1)}
+    conditions: dict[str, When | Stop] = {
+        f"loading.when[{number}]": when for number, when in enumerate(test.loading.when, start=1)
+    }
+    conditions["stop"] = test.stop
     lengths_mm = {}
-    for place, condition in (*conditions.items(), ("stop", test.stop)):
+    for place, condition in conditions.items():
         if condition.crack_length_mm:
             lengths_mm[f"{place}.crack_length"] = condition.crack_length_mm
         if condition.crack_extension_mm:
@@ -75,7 +78,8 @@ def _frequency_faults(place: str, step: Step, test: FatigueTest, rig: RigSetup) 
     key = f"{place}.frequency" if step.frequency_hz else "loading.frequency"
     most_hz, rate_hz = rig.frame.max_frequency_hz, rig.daq.sample_rate_hz
     if frequency_hz is None:
-        yield key, 'a test needs a frequency to run, such as "20 Hz". Give it here or in every step'
+        if rig.frame.driver != "listen":
+            yield key, 'a test needs a frequency to run, such as "20 Hz". Give it here or in every step'
     elif frequency_hz > most_hz:
         yield key, f"{frequency_hz:g} Hz is above this frame's {most_hz:g} Hz ({rig.source}, frame.max_frequency)"
     elif rate_hz < LEAST_SAMPLES_PER_CYCLE * frequency_hz:

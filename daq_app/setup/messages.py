@@ -21,6 +21,7 @@ _MUST_BE = {
     "bool_type": "true or false",
     "string_type": "text in quotes",
     "tuple_type": "a list in [ ], or tables headed with [[ ]]",
+    "dict_type": "a table",
     "model_type": "a table",
     "model_attributes_type": "a table",
     "greater_than": "above {gt:g}",
@@ -61,7 +62,10 @@ def _place(detail: ErrorDetails, table: dict[str, Any]) -> Place:
     value: Any = table
     while parts:
         place.append(part := parts.pop(0))
-        value = value[part] if isinstance(value, list) else value.get(part) if isinstance(value, dict) else None
+        if isinstance(value, list) and isinstance(part, int):
+            value = value[part]
+        else:
+            value = value.get(part) if isinstance(value, dict) else None
         is_tagged = parts and isinstance(value, dict) and any(value.get(key) == parts[0] for key in _TAG_KEYS)
         if is_tagged and (len(parts) > 1 or parts[0] not in value):
             parts.pop(0)

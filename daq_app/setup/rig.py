@@ -2,10 +2,12 @@
 
 from typing import Annotated
 
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from daq_app.setup.devices import CameraSetup, CrackGaugeSetup, DaqSetup, FrameSetup
 from daq_app.setup.fields import Document, Flag, Number, Section, Time
+
+_Device = DaqSetup | CrackGaugeSetup | CameraSetup
 
 
 class Simulation(Section):
@@ -31,9 +33,30 @@ class RigSetup(Document):
     crack_gauge: CrackGaugeSetup | None = None
     camera: CameraSetup | None = None
     simulation: Simulation = Simulation()
+    emulated: Flag = False
+    """Set by `emulate`: the drivers are real, and what answers them is not."""
+
+    @field_validator("daq", "crack_gauge", "camera")
+    @classmethod
+    def _is_as_real_as_the_frame(cls, device: _Device | None, info: ValidationInfo) -> _Device | None:
+        frame = info.data.get("frame")
+        if frame and device and (frame.driver == "simulated") != (device.driver == "simulated"):
+            raise ValueError(
+                f'a "{device.driver}" driver cannot work beside the "{frame.driver}" driver of the frame: they would '
+                "not share a specimen. Simulate every device or none; `fatigue-daq emulate` tries real drivers "
+                "without hardware"
+            )
+        return device
+
+    @field_validator("daq")
+    @classmethod
+    def _carries_the_frames_wires(cls, daq: DaqSetup, info: ValidationInfo) -> DaqSetup:
+        frame = info.data.get("frame")
+        if frame and frame.driver in ("analog", "listen") and daq.driver != "nidaqmx":
+            raise ValueError(f'the "{frame.driver}" frame is wired to an NI DAQ, so the driver here must be "nidaqmx"')
+        return daq
 
     @property
     def simulated(self) -> bool:
-        """Whether any device is simulated."""
-        devices = (self.frame, self.daq, self.crack_gauge, self.camera)
-        return any(device.driver == "simulated" for device in devices if device)
+        """Whether the specimen is simulated, in this process or behind emulators."""
+        return self.emulated or self.frame.driver == "simulated"
