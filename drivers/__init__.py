@@ -1,14 +1,17 @@
-"""The four device contracts, and the hardware behind them."""
+"""The four device contracts, and the hardware behind them. These names are all that a lab's own driver needs."""
 
 from drivers.contracts import (
     Camera,
     CrackGauge,
+    Cycling,
     Daq,
     DeviceError,
     FrameStatus,
+    GeneratorFrame,
     LoadFrame,
     Picture,
     PotentialReading,
+    Progress,
     SampleBlock,
     StreamedFrame,
 )
@@ -16,12 +19,15 @@ from drivers.contracts import (
 __all__ = [
     "Camera",
     "CrackGauge",
+    "Cycling",
     "Daq",
     "DeviceError",
     "FrameStatus",
+    "GeneratorFrame",
     "LoadFrame",
     "Picture",
     "PotentialReading",
+    "Progress",
     "SampleBlock",
     "StreamedFrame",
 ]
