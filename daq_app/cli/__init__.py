@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from daq_app.cli import new, remote, run
+from daq_app.cli import check, new, remote, run
 from daq_app.errors import InputError
 
 app = typer.Typer(
@@ -15,7 +15,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _command in (run.demo, new.new, run.run, remote.watch, remote.status, remote.hold):
+for _command in (run.demo, new.new, check.check, run.run, remote.watch, remote.status, remote.hold):
     app.command()(_command)
 app.command("continue")(remote.continue_)
 app.command()(remote.stop)

@@ -1,28 +1,19 @@
 import re
-import sys
 
 import pytest
 
 from daq_app.errors import InputError
 from daq_app.loading.steps import plan_loading
 from daq_app.rig import build_rig
-from daq_app.setup import freeze_rig, load_rig, load_test, thaw_rig
+from daq_app.setup import freeze_rig, load_test, thaw_rig
 from tests.cases import write_test
-from tests.rig.acme import RIG, install
+from tests.rig.acme import install
 
 
 @pytest.fixture
-def build(tmp_path, monkeypatch):
-    monkeypatch.syspath_prepend(install(tmp_path))
-
-    def build_edited(old="", new=""):
-        assert old in RIG
-        (tmp_path / "rig.toml").write_text(RIG.replace(old, new, 1))
-        test, rig = load_test(write_test(tmp_path)), load_rig(tmp_path / "rig.toml")
-        return build_rig(test, thaw_rig(freeze_rig(rig)), plan_loading(test))
-
-    yield build_edited
-    sys.modules.pop("acme_drivers", None)
+def build(tmp_path, acme_rig):
+    test = load_test(write_test(tmp_path))
+    return lambda *edits: build_rig(test, thaw_rig(freeze_rig(acme_rig(*edits))), plan_loading(test))
 
 
 def test_an_installed_driver_gets_its_own_keys_also_from_a_record(build):
