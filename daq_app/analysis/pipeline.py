@@ -1,6 +1,8 @@
 """The whole analysis of a test, as one streaming stage."""
 
 import math
+from bisect import bisect
+from collections import deque
 from collections.abc import Callable
 
 import numpy as np
@@ -18,6 +20,7 @@ from drivers import PotentialReading
 Tables = dict[str, Rows]
 
 _FORECAST_EVERY_S = 2.0
+_RECENT_REVERSALS = 20_000
 
 
 def reversal_gate_N(plan: Plan, rig: RigSetup) -> float:
@@ -30,7 +33,7 @@ def reversal_gate_N(plan: Plan, rig: RigSetup) -> float:
 class Analysis:
     """Measured samples and gauge readings in, rows of the record's tables out.
 
-    `turn_at(sample, peak)` says where in the plan a reversal lies.
+    `locate` says where in the plan each reversal lies.
     """
 
     def __init__(
@@ -40,7 +43,7 @@ class Analysis:
         plan: Plan,
         channels: tuple[str, ...],
         rate_hz: float,
-        turn_at: Callable[[int, bool], Turn],
+        locate: Callable[[Reversals], list[Turn]],
     ) -> None:
         self.loops = LoopAnalysis(test)
         self.crack = CrackTracker(test, rig, plan)
@@ -50,7 +53,8 @@ class Analysis:
         self._detector = ReversalDetector(reversal_gate_N(plan, rig))
         self._channels = {name: channels.index(name) for name in ("strain", "displacement_mm") if name in channels}
         self._rate_hz = rate_hz
-        self._turn_at = turn_at
+        self._locate = locate
+        self._recent: deque[int] = deque(maxlen=_RECENT_REVERSALS)
         self._reversals = 0
         self._forecast_due_s = 0.0
         self._forecast_cycle = -1
@@ -58,6 +62,10 @@ class Analysis:
     @property
     def cycles(self) -> int:
         return self._reversals // 2
+
+    def cycle_at(self, sample: int) -> int:
+        """The cycle that was being played at a recent sample."""
+        return (self._reversals - len(self._recent) + bisect(self._recent, sample)) // 2 + 1
 
     def feed(self, start: int, values: Floats) -> Tables:
         tables = self._count(self._detector.feed(start, values))
@@ -90,7 +98,8 @@ class Analysis:
         count = len(found.samples)
         if not count:
             return {}
-        turns = list(map(self._turn_at, found.samples.tolist(), found.peaks.tolist()))
+        turns = self._locate(found)
+        self._recent.extend(found.samples.tolist())
         rows: Rows = {
             "time_s": found.samples / self._rate_hz,
             "cycle": np.arange(self._reversals + 2, self._reversals + 2 + count) // 2,

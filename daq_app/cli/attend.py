@@ -10,15 +10,24 @@ import typer
 
 from daq_app.cli.progress import ProgressView
 from daq_app.cli.wording import describe
+from daq_app.errors import InputError
 from daq_app.panel.display import has_display
 from daq_app.runner.runner import Runner
 
 _STOPPED_BY = {"SIGINT": "Ctrl-C", "SIGBREAK": "Ctrl-Break", "SIGTERM": "the system", "SIGHUP": "closing the terminal"}
 
 
-def attend(runner: Runner, *, headless: bool, wait: bool) -> None:
+def attend(runner: Runner, *, headless: bool, wait: bool, yes: bool) -> None:
+    panel = not headless and has_display()
+    if runner.moves_a_real_frame and not (yes or wait):
+        if panel:
+            print(f"{runner.summary} Press Start in the panel.", file=sys.stderr)
+            wait = True
+        else:
+            _ask(runner)
+
     def open_panel() -> None:
-        if not headless and has_display():
+        if panel:
             _start_panel(runner)
 
     with _stop_on_signals(runner), ProgressView(runner, on_ready=open_panel):
@@ -27,6 +36,16 @@ def attend(runner: Runner, *, headless: bool, wait: bool) -> None:
         print(describe(status), f"Record: {runner.folder}", sep="\n", flush=True)
     if status.state == "faulted":
         raise typer.Exit(3)
+
+
+def _ask(runner: Runner) -> None:
+    print(f"{runner.summary} Are the controller's limits set, and is everyone clear? [y/N] ", end="", file=sys.stderr)
+    try:
+        answer = sys.stdin.readline() if sys.stdin else ""
+    except (OSError, UnicodeError, KeyboardInterrupt):
+        answer = ""
+    if answer.strip().lower() not in ("y", "yes"):
+        raise InputError("\nNot started. Answer y, or pass --yes where nobody can be asked.")
 
 
 @contextmanager

@@ -30,7 +30,7 @@ def run(
     from daq_app.setup import load_rig, load_test
 
     runner = Runner(load_test(test), load_rig(rig), out, speed=_speed(speed), seed=seed)
-    attend(runner, headless=headless, wait=wait)
+    attend(runner, headless=headless, wait=wait, yes=yes)
 
 
 def demo(

@@ -54,7 +54,9 @@ class Command:
         self._rate_hz = rate_hz
         self._holding = True
         self._unloading = False
-        self._unloaded = True
+        self._unloaded = self._first = True
+        self._dwell_N: float | None = None
+        self._midway = False
         self._level_N = 0.0
         self._next: Move | None = None
         self._place = Place()
@@ -68,6 +70,19 @@ class Command:
 
     def proceed(self) -> None:
         self._holding = False
+
+    def preset(self, force_N: float, seconds: float) -> None:
+        """Before the first move: go to the force that the specimen is found to carry."""
+        self._unloaded, self.rest_since = False, None
+        self._start(self.sample, force_N, seconds)
+
+    def dwell(self, force_N: float | None) -> None:
+        """Rest the next time the command rises through that force, until called with None."""
+        self._dwell_N = force_N
+
+    @property
+    def dwelling(self) -> bool:
+        return self._turn is None and self._level_N == self._dwell_N
 
     def unload(self) -> None:
         """Break off and go to no load, for good."""
@@ -105,7 +120,7 @@ class Command:
             out, at, self._origin_N, turn.level_N, self._length, self._time, self._pace, push
         )
         if done:
-            self._level_N, self._turn = turn.level_N, None
+            self._level_N, self._turn, turn.end = turn.level_N, None, self.sample + reached
             if turn.level_N > self._origin_N:
                 self.last_peak = (self.sample + reached, turn.level_N)
         elif reached > at:
@@ -126,17 +141,24 @@ class Command:
             self._unloaded = True
             return self._start(sample, 0.0, RAMP_S)
         move = self._next
-        if self._holding:
+        if self._holding and not self._midway:
             away_from_zero = (move.level_N - self._level_N) * self._level_N >= 0
             if away_from_zero or move.duration_s > _SLOW_MOVE_S:
                 return False
             if move.level_N * self._level_N < 0:
                 return self._start(sample, 0.0, move.duration_s)
+        duration_s = max(move.duration_s, RAMP_S) if self._first else move.duration_s
+        if self._dwell_N is not None and not self._holding:
+            if self._level_N == self._dwell_N:
+                return False
+            if self._level_N < self._dwell_N < move.level_N:
+                self._unloaded, self._first, self._midway = False, False, True
+                return self._start(sample, self._dwell_N, duration_s)
         if move.opens is not None:
             self.steps_opened.append((sample, move.opens))
-        duration_s = max(move.duration_s, RAMP_S) if self._unloaded else move.duration_s
         self._unloaded = self._unloaded and move.level_N == 0.0
-        self._next, self._place = None, move.place
+        self._first = self._first and move.level_N == self._level_N
+        self._next, self._place, self._midway = None, move.place, False
         return self._start(sample, move.level_N, duration_s)
 
     def _start(self, sample: int, level_N: float, duration_s: float) -> bool:

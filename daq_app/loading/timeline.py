@@ -14,6 +14,8 @@ class Turn:
     """The sample at which the move began."""
     level_N: float
     place: Place
+    end: int = -1
+    """The sample at which it ended, where that is known."""
 
 
 class Timeline:

@@ -1,5 +1,6 @@
 """The states of a test, and the step that moves it on by one read of the DAQ."""
 
+import math
 import time
 from dataclasses import dataclass
 from enum import Enum, auto
@@ -7,15 +8,15 @@ from enum import Enum, auto
 from daq_app.loading.plan import Plan, Stretch
 from daq_app.record.writer import Recorder
 from daq_app.rig import Devices
-from daq_app.runner.drive import LEAD_S, StreamedDrive
-from daq_app.runner.fracture import SlackWatch
+from daq_app.runner.drives.base import Drive
+from daq_app.runner.drives.streamed import LEAD_S
 from daq_app.runner.observer import Observer
 from daq_app.runner.tape import Tape
 from daq_app.runner.waveforms import LAST_CYCLES
 from daq_app.setup import FatigueTest, RigSetup
 from daq_app.status import RunState, Status
+from drivers import Daq, DeviceError
 
-_SETTLE_S = 0.1
 _TAPE_BYTES = 64e6
 _TAPE_SPARE_S = 5.0
 
@@ -36,21 +37,35 @@ class Ending:
     broken: bool = False
 
 
+def tape_for(plan: Plan, daq: Daq) -> Tape:
+    """Long enough for the last cycles before a stop, as far as memory allows."""
+    cycle_s = max(2 * float(stretch.durations_s.mean()) for stretch in plan.block)
+    wanted = LAST_CYCLES * (1.0 if math.isnan(cycle_s) else cycle_s) * daq.rate_hz
+    room = min(wanted, _TAPE_BYTES / (8 * len(daq.channels) + 8))
+    return Tape(daq.channels, round(room + _TAPE_SPARE_S * daq.rate_hz), round(2 * LEAD_S * daq.rate_hz))
+
+
 class Control:
     """The devices are open. Nothing is loaded until `obey("start")`."""
 
-    def __init__(self, test: FatigueTest, rig: RigSetup, plan: Plan, devices: Devices, recorder: Recorder) -> None:
-        rate_hz, channels = devices.daq.rate_hz, devices.daq.channels
-        slowest_cycle_s = max(2 * float(stretch.durations_s.mean()) for stretch in plan.block)
-        room = min(LAST_CYCLES * slowest_cycle_s * rate_hz, _TAPE_BYTES / (8 * len(channels) + 8))
-        self._tape = Tape(channels, round(room + _TAPE_SPARE_S * rate_hz), round(2 * LEAD_S * rate_hz))
-        self._drive = StreamedDrive(devices.frame, test, plan, self._tape, rate_hz)
-        self.observer = Observer(test, rig, plan, devices, self._tape, self._drive.command.timeline, recorder)
+    def __init__(
+        self,
+        test: FatigueTest,
+        rig: RigSetup,
+        plan: Plan,
+        devices: Devices,
+        tape: Tape,
+        drive: Drive,
+        recorder: Recorder,
+    ) -> None:
+        rate_hz = devices.daq.rate_hz
+        self._tape = tape
+        self._drive = drive
+        self.observer = Observer(test, rig, plan, devices, self._tape, self._drive, recorder)
         self.phase = Phase.WAITING
         self.ending: Ending | None = None
         self._count = max(1, round(rig.daq.read_interval_s * rate_hz))
         self.step_s = self._count / rate_hz
-        self._slack = SlackWatch(plan.block_peak_N, rate_hz)
         self._plan = plan
         self._devices = devices
         self._stop_length_mm = test.stop_length_mm
@@ -60,7 +75,7 @@ class Control:
             self.observer.event("warning", text)
 
     def begin(self) -> None:
-        self._drive.top_up()
+        self._drive.step()
         self._devices.daq.start()
 
     def step(self) -> None:
@@ -71,22 +86,25 @@ class Control:
         tape.put(block)
         if not self._halted:
             self._guard(block.start)
-        drive.top_up()
+        drive.step()
         observer.advance()
-        while drive.command.steps_opened and drive.command.steps_opened[0][0] < tape.stop:
-            self._note_step(drive.command.steps_opened.popleft()[1])
+        for stretch in drive.take_steps():
+            self._note_step(stretch)
+        for kind, text in drive.take_notes():
+            observer.event(kind, text)
         if self.ending is None:
-            if (length_mm := observer.read_gauge()) is not None:
+            loading = self.phase is Phase.RUNNING
+            if (length_mm := observer.read_gauge(loading)) is not None:
                 self._crack_reached(length_mm)
-            observer.read_camera(drive.command.last_peak)
-            if drive.command.ran_out:
-                self.end(Ending("finished", drive.sequence.end_reason))
-        if self.phase is Phase.COMING_TO_REST and drive.settled(_SETTLE_S):
+            observer.read_camera(loading)
+            if drive.end_reason:
+                self.end(Ending("finished", drive.end_reason))
+        elif self.phase is Phase.UNLOADING and drive.at_rest:
+            self.phase = Phase.ENDED
+        if self.phase is Phase.COMING_TO_REST and drive.at_rest:
             observer.analyse()
             observer.waveforms.keep_last_cycles("before a hold")
             self.phase = Phase.HOLDING
-        elif self.phase is Phase.UNLOADING and drive.command.unloaded and drive.settled(_SETTLE_S):
-            self.phase = Phase.ENDED
 
     def obey(self, command: str, by: str = "the operator") -> tuple[bool, str]:
         """Whether the command was taken, and words for whoever gave it."""
@@ -95,23 +113,23 @@ class Control:
         if command == "stop":
             self.observer.event("stop", f"Stopped by {by}")
             self.end(Ending("finished", f"stopped by {by}"))
-            return True, "Unloading."
+            return True, "Unloading." if self._drive.commands else "Closing the record."
         if command == "hold":
+            if not self._drive.commands:
+                return False, "This rig is only listened to. Hold the test in the software that runs it."
             if self.phase is not Phase.RUNNING:
                 return True, "The test is already holding."
             self.phase, self._hold_reason = Phase.COMING_TO_REST, f"held by {by}"
-            self._drive.command.hold()
+            self._drive.hold()
             self.observer.event("hold", f"Held by {by}")
             return True, "Holding."
         if command not in ("start", "continue"):
             return False, f"Unknown command {command!r}."
         if self.phase is Phase.RUNNING:
             return True, "The test is already running."
-        if not self._started:
-            self._drive.engage()
         self.observer.event(*(("continue", f"Continued by {by}") if self._started else ("start", f"Started by {by}")))
         self.phase, self._started = Phase.RUNNING, True
-        self._drive.command.proceed()
+        self._drive.proceed()
         return True, "Running."
 
     def end(self, ending: Ending) -> None:
@@ -119,18 +137,22 @@ class Control:
         if self.ending is None or (ending.state == "faulted" and self.ending.state != "faulted"):
             self.ending = ending
         self.phase = Phase.UNLOADING
-        self._drive.command.unload()
+        self._drive.unload()
         if ending.state == "faulted":
             self.observer.event("fault", ending.reason)
 
     def abandon(self, reason: str) -> None:
-        """The loop cannot go on: hand the actuator to the controller, and leave no load in the command."""
+        """The loop cannot go on. `close` follows."""
+        self.end(Ending("faulted", reason))
+        self.phase = Phase.ENDED
+
+    def close(self) -> None:
+        """Leave the frame safe, and the devices free to be closed."""
         try:
-            self.end(Ending("faulted", reason))
-            self._drive.unload_blind()
-        finally:
-            self.phase = Phase.ENDED
-            self._devices.frame.halt()
+            self._drive.close()
+        except DeviceError as error:
+            self.observer.event("fault", f"The frame could not be stopped. Stop it at its controller: {error}")
+        self.observer.instruments.finish()
 
     def finish(self) -> None:
         assert self.ending is not None
@@ -142,8 +164,8 @@ class Control:
         analysis, plan, ending = self.observer.analysis, self._plan, self.ending
         position, forecast = analysis.position, analysis.forecast
         state: RunState = "running"
-        reason = f"unloading: {ending.reason}" if ending else ""
-        remaining = forecast and {"p05": forecast.p05, "p50": forecast.p50, "p95": forecast.p95}
+        reason = f"unloading: {ending.reason}" if ending else self._drive.doing
+        remaining = {"p05": forecast.p05, "p50": forecast.p50, "p95": forecast.p95} if forecast else None
         if self.phase in (Phase.WAITING, Phase.HOLDING):
             state, reason = "holding", self._hold_reason
         elif ending and self.phase is Phase.ENDED:
@@ -169,28 +191,28 @@ class Control:
             remaining_cycles=remaining,
             fan=forecast.fan if forecast else None,
             cycles_per_block=plan.cycles_per_block,
-            cycles_per_second=plan.cycles_per_block / plan.seconds_per_block,
+            cycles_per_second=rate if math.isfinite(rate := plan.cycles_per_block / plan.seconds_per_block) else 0.0,
             speed=speed,
             lost_samples=self.observer.lost_samples,
+            devices=self.observer.instruments.health,
         )
 
     def _guard(self, start: int) -> None:
-        values = self._tape.span(start, self._tape.stop)
-        if self._slack.feed(values[0], values[-1]):
+        if self._drive.slack(start):
             self._halt()
-            if self._gave_way():
+            if not self._drive.commands or self._gave_way():
                 self.observer.analyse()
                 self.observer.event("fracture", "The specimen broke")
                 self.end(Ending("finished", "fracture", broken=True))
             else:
                 self.end(Ending("faulted", "the force no longer follows the command, and the specimen seems whole"))
-        elif self._started and not (frame := self._devices.frame.status()).ready:
+        elif self._started and not (frame := self._drive.frame_status()).ready:
             self._halt()
             self.end(Ending("faulted", f"the frame stopped: {frame.fault}"))
 
     def _halt(self) -> None:
         self._halted = True
-        self._devices.frame.halt()
+        self._drive.halt()
 
     def _gave_way(self) -> bool:
         """A broken specimen lets the actuator through with no force, which a dead pump does not."""
@@ -201,7 +223,7 @@ class Control:
         return bool(displacement_mm[-1] > displacement_mm[: -2 * self._count].max(initial=0.0))
 
     def _crack_reached(self, length_mm: float) -> None:
-        self._drive.sequence.crack_reached(length_mm)
+        self._drive.crack_reached(length_mm)
         if self._stop_length_mm is not None and length_mm >= self._stop_length_mm:
             self.end(Ending("finished", f"the crack reached {self._stop_length_mm:g} mm"))
 

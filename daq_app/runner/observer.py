@@ -1,5 +1,6 @@
 """Everything that is measured, analysed and written down while a test runs. It never moves the actuator."""
 
+import math
 import time
 
 import numpy as np
@@ -7,10 +8,10 @@ import numpy as np
 from daq_app.analysis.pipeline import Analysis, Tables
 from daq_app.arrays import Rows, one_row
 from daq_app.loading.plan import Plan
-from daq_app.loading.timeline import Timeline
 from daq_app.record.writer import Recorder
 from daq_app.rig import Devices
-from daq_app.runner.stations import CameraStation, GaugeStation
+from daq_app.runner.drives.base import Drive
+from daq_app.runner.instruments import Instruments
 from daq_app.runner.tape import Tape
 from daq_app.runner.waveforms import WaveformKeeper
 from daq_app.setup import FatigueTest, RigSetup
@@ -19,6 +20,7 @@ _BATCH_S = 0.5
 _PICTURE_STEP_MM = 0.25
 _TRACE_POINTS = 2000
 _TRACE_CYCLES = 10
+_TRACE_S = 2.0  # where the test gives no frequency
 
 
 class Observer:
@@ -29,11 +31,11 @@ class Observer:
         plan: Plan,
         devices: Devices,
         tape: Tape,
-        timeline: Timeline,
+        drive: Drive,
         recorder: Recorder,
     ) -> None:
         daq = devices.daq
-        self.analysis = Analysis(test, rig, plan, daq.channels, daq.rate_hz, timeline.turn_at)
+        self.analysis = Analysis(test, rig, plan, daq.channels, daq.rate_hz, drive.locate)
         self.waveforms = WaveformKeeper(tape, recorder, daq.rate_hz, test.recording.waveforms == "all")
         self.lost_samples = 0
         self._tape = tape
@@ -42,22 +44,12 @@ class Observer:
         self._rate_hz = daq.rate_hz
         self._batch = round(_BATCH_S * daq.rate_hz)
         self._analysed = tape.stop
-        self._trace = round(_TRACE_CYCLES * plan.seconds_per_block / plan.cycles_per_block * daq.rate_hz)
+        cycle_s = plan.seconds_per_block / plan.cycles_per_block
+        self._trace = round((_TRACE_CYCLES * cycle_s if math.isfinite(cycle_s) else _TRACE_S) * daq.rate_hz)
         self._next_picture_mm = test.specimen.start_length_mm + _PICTURE_STEP_MM
-        self._gauge = self._camera = None
-        if devices.gauge is not None and rig.crack_gauge is not None:
-            interval = round(rig.crack_gauge.interval_s * daq.rate_hz)
-            self._gauge = GaugeStation(devices.gauge, daq.clock, tape, interval)
-        if devices.camera is not None and rig.camera is not None:
-            self._camera = CameraStation(
-                devices.camera,
-                daq.clock,
-                tape,
-                daq.rate_hz,
-                rig.camera.interval_s,
-                rig.camera.scale_mm_per_px,
-                plan.block_peak_N,
-            )
+        self._scale_mm_per_px = rig.camera.scale_mm_per_px if rig.camera else math.nan
+        self._picture_shape: tuple[int, ...] | None = None
+        self.instruments = Instruments(rig, plan, devices, drive, tape, self.event)
 
     @property
     def time_s(self) -> float:
@@ -87,9 +79,9 @@ class Observer:
             self._store(self.analysis.feed(start, self._tape.span(start, stop)[:-1]))
             self.waveforms.feed(start, stop, cycle_before, self.analysis.cycles)
 
-    def read_gauge(self) -> float | None:
+    def read_gauge(self, loading: bool) -> float | None:
         """The crack length, if a new reading has come."""
-        if self._gauge is None or (taken := self._gauge.poll()) is None:
+        if (taken := self.instruments.reading(loading)) is None:
             return None
         self.analyse()
         self._store(self.analysis.feed_potential(*taken))
@@ -99,15 +91,27 @@ class Observer:
             self.event(kind, text)
         if crack.length_mm is not None:
             self.waveforms.crack_reached(crack.length_mm, self.analysis.cycles)
-            if self._camera is not None and crack.length_mm >= self._next_picture_mm:
+            if crack.length_mm >= self._next_picture_mm:
                 self._next_picture_mm = crack.length_mm + _PICTURE_STEP_MM
-                self._camera.request()
+                self.instruments.request_picture()
         return crack.length_mm
 
-    def read_camera(self, next_peak: tuple[int, float]) -> None:
-        if self._camera is not None and (row := self._camera.poll(next_peak)):
-            self.analyse()
-            self._recorder.append("images", row | one_row(cycle=self.analysis.cycles))
+    def read_camera(self, loading: bool) -> None:
+        if (taken := self.instruments.picture(loading)) is None:
+            return
+        picture, force_N = taken
+        self._picture_shape = self._picture_shape or picture.pixels.shape
+        if picture.pixels.shape != self._picture_shape:
+            self.event("gap", "A picture was not kept: the camera's picture size has changed, and so may its scale")
+            return
+        self.analyse()
+        row = one_row(
+            time_s=picture.sample / self._rate_hz,
+            cycle=self.analysis.cycle_at(picture.sample),
+            force_N=force_N,
+            scale_mm_per_px=self._scale_mm_per_px,
+        )
+        self._recorder.append("images", row | {"pixels": picture.pixels[np.newaxis]})
 
     def finish(self) -> None:
         self.analyse()

@@ -5,10 +5,11 @@ import logging
 import math
 import platform
 import time
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -18,12 +19,14 @@ from daq_app.loading.steps import plan_loading
 from daq_app.record.folder import require_new
 from daq_app.record.writer import Recorder, RecordError
 from daq_app.rig import build_rig
-from daq_app.runner.control import Control, Ending, Phase
+from daq_app.runner.control import Control, Ending, Phase, tape_for
+from daq_app.runner.drives import drive_for
 from daq_app.runner.pace import Pace
 from daq_app.runner.warm import warm_up
 from daq_app.setup import FatigueTest, RigSetup, check_fit, freeze, freeze_rig
+from daq_app.setup.units import format_force
 from daq_app.status import Status
-from drivers import DeviceError
+from drivers.contracts import BridgeDaq, DeviceError, GeneratorFrame, StreamedFrame
 
 _COMMIT_EVERY_S = 0.5
 _PUBLISH_EVERY_S = 1 / 30
@@ -49,6 +52,19 @@ class Runner:
         self._plan = plan_loading(test)
         self._devices = build_rig(test, rig, self._plan, seed=seed)
         self._stop_by: str | None = None
+        if self._devices.simulation is None and (speed != 1 or seed is not None):
+            raise InputError(f"{rig.source}: --speed and --seed are for the simulated rig. This one runs in real time.")
+
+    @property
+    def moves_a_real_frame(self) -> bool:
+        return self._devices.simulation is None and isinstance(self._devices.frame, StreamedFrame | GeneratorFrame)
+
+    @property
+    def summary(self) -> str:
+        """What a person agrees to before load is applied."""
+        levels_N = np.concatenate([stretch.levels_N for stretch in self._plan.stretches])
+        low, high = format_force(float(levels_N.min())), format_force(float(levels_N.max()))
+        return f'"{self.test.name}" will load "{self._rig.name}" between {low} and {high}.'
 
     def stop(self, by: str) -> None:
         """Safe to call from a signal handler or another thread."""
@@ -58,8 +74,11 @@ class Runner:
         with ExitStack() as stack:
             identities = self._open_devices(stack)
             warm_up(self.test, self._rig, self._plan)
-            recorder = self._create_record(identities)
-            control = Control(self.test, self._rig, self._plan, self._devices, recorder)
+            tape = tape_for(self._plan, self._devices.daq)
+            drive = drive_for(self._devices.frame, self.test, self._rig, self._plan, tape, self._devices.daq.rate_hz)
+            calibrations = {"bridges": self._calibrate()}
+            recorder = self._create_record(identities, calibrations)
+            control = Control(self.test, self._rig, self._plan, self._devices, tape, drive, recorder)
             for text in self._devices.notes:
                 control.observer.event("warning", text)
             link = LinkServer(self.folder)
@@ -72,13 +91,13 @@ class Runner:
             except Exception as error:  # whatever it was, the load comes off and the record is closed
                 if not isinstance(error, DeviceError):
                     _log.exception("The test was ended by a fault in fatigue-daq")
-                with suppress(DeviceError):
-                    control.abandon(str(error) or type(error).__name__)
+                control.abandon(str(error) or type(error).__name__)
+            finally:
+                control.close()
         try:
             control.finish()
-            recorder.put_setup(
-                "calibrations", json.dumps({"potential_drop": control.observer.analysis.crack.calibration()})
-            )
+            calibrations["potential_drop"] = control.observer.analysis.crack.calibration()
+            recorder.put_setup("calibrations", json.dumps(calibrations))
         finally:
             status = control.status(pace.measured)
             link.publish(status, control.observer.trace())
@@ -111,7 +130,7 @@ class Runner:
             for request in link.pending():
                 request.reply(*control.obey(request.command))
             control.step()
-            if self._rig.simulated:
+            if self._devices.simulation is not None:
                 pace.wait(control.step_s, idle=control.phase in (Phase.WAITING, Phase.HOLDING))
 
     def _open_devices(self, stack: ExitStack) -> dict[str, dict[str, str]]:
@@ -127,13 +146,20 @@ class Runner:
                     raise InputError(f"{self._rig.source}, {name}: {error}") from error
         return identities
 
-    def _create_record(self, identities: dict[str, dict[str, str]]) -> Recorder:
+    def _calibrate(self) -> dict[str, Any]:
+        daq = self._devices.daq
+        try:
+            return dict(daq.calibrate()) if isinstance(daq, BridgeDaq) else {}
+        except DeviceError as error:
+            raise InputError(f"{self._rig.source}, daq: {error}") from error
+
+    def _create_record(self, identities: dict[str, dict[str, str]], calibrations: dict[str, Any]) -> Recorder:
         versions = {name: version(name) for name in ("fatigue-daq", "numpy", "numba", "h5py")}
         daq, simulation = self._devices.daq, self._devices.simulation
         setup = freeze(self.test) | freeze_rig(self._rig)
         setup["versions"] = json.dumps(versions | {"python": platform.python_version(), "system": platform.platform()})
         setup["devices"] = json.dumps(identities)
-        setup["calibrations"] = "{}"
+        setup["calibrations"] = json.dumps(calibrations)
         setup["sample_rate_hz"] = np.array(daq.rate_hz)
         if simulation is not None:
             setup["seed"] = np.array(simulation.seed)
@@ -142,5 +168,5 @@ class Runner:
             simulated=self._rig.simulated,
             channels=daq.channels,
             setup=setup,
-            lossless=self._rig.simulated and not math.isclose(self._speed, 1.0),
+            lossless=simulation is not None and not math.isclose(self._speed, 1.0),
         )

@@ -1,75 +1,153 @@
 """When the slow devices are read, and where their readings lie on the DAQ's clock."""
 
 import math
+from functools import partial
 
-import numpy as np
-
-from daq_app.arrays import Rows, one_row
+from daq_app.runner.attendant import Attendant
+from daq_app.runner.drives.base import Drive
 from daq_app.runner.tape import Tape
-from drivers import Camera, CrackGauge, PotentialReading
-from drivers.contracts import Clock
+from drivers.contracts import Camera, Clock, CrackGauge, Picture, PotentialReading
 
 _HIGH_PEAK = 0.7  # share of the block's peak that opens a crack well enough to see
 _WAIT_FOR_HIGH_S = 20.0
+_NOTICE_S = 0.1  # that a camera and a counter need to get ready
+_LONGEST_DWELL_S = 10.0
+_WAIT_FOR_DWELL_S = 600.0
 
 
-class GaugeStation:
-    def __init__(self, gauge: CrackGauge, clock: Clock, tape: Tape, interval: int) -> None:
-        self._gauge = gauge
-        self._clock = clock
-        self._tape = tape
-        self._interval = interval
-        self._due = tape.stop + interval
+class Dwell:
+    """Lets one station at a time pause the loading, and never for long."""
 
-    def poll(self) -> tuple[PotentialReading, float] | None:
-        """A new reading, with the least force while it was taken (NaN if that is not known)."""
-        tape = self._tape
-        if tape.stop < self._due:
-            return None
-        self._due = tape.stop + self._interval
-        reading = self._gauge.read(self._clock)
-        if not all(tape.start <= start < stop <= tape.stop for start, stop in reading.windows):
-            return reading, math.nan
-        return reading, min(float(tape.span(start, stop)[0].min()) for start, stop in reading.windows)
-
-
-class CameraStation:
-    """Strobes a commanded peak that has not yet been played."""
-
-    def __init__(
-        self, camera: Camera, clock: Clock, tape: Tape, rate_hz: float, interval_s: float, scale: float, peak_N: float
-    ) -> None:
-        self._camera = camera
-        self._clock = clock
+    def __init__(self, drive: Drive, tape: Tape, rate_hz: float) -> None:
+        self._drive = drive
         self._tape = tape
         self._rate_hz = rate_hz
+        self._owner: object = None
+        self._until = 0
+        self._reached = False
+
+    def granted(self, owner: object, force_N: float) -> bool:
+        """Ask until it is. A drive that cannot pause, or a load that never comes, grants it at whatever force."""
+        if not self._drive.commands:
+            return True
+        if self._owner is None:
+            self._owner, self._reached = owner, False
+            self._until = self._tape.stop + round(_WAIT_FOR_DWELL_S * self._rate_hz)
+            self._drive.dwell(force_N)
+        if self._owner is owner and not self._reached and (self._drive.dwelling or self._tape.stop > self._until):
+            self._reached, self._until = True, self._tape.stop + round(_LONGEST_DWELL_S * self._rate_hz)
+        return self._owner is owner and self._reached
+
+    def release(self, owner: object) -> None:
+        if self._owner is owner:
+            self._owner = None
+            self._drive.dwell(None)
+
+    def limit(self) -> None:
+        if self._owner is not None and self._reached and self._tape.stop > self._until:
+            self.release(self._owner)
+
+
+class Station:
+    """A device that is read every `interval_s`. With a `dwell_N` the loading pauses there for it."""
+
+    def __init__(
+        self,
+        attendant: Attendant,
+        clock: Clock,
+        tape: Tape,
+        dwell: Dwell,
+        rate_hz: float,
+        interval_s: float,
+        dwell_N: float | None,
+    ) -> None:
+        self.attendant = attendant
+        self._clock = clock
+        self._tape = tape
+        self._dwell = dwell
+        self._rate_hz = rate_hz
         self._interval = round(interval_s * rate_hz)
-        self._scale_mm_per_px = scale
-        self._high_N = _HIGH_PEAK * peak_N
+        self._dwell_N = dwell_N
         self._due = tape.stop
-        self._exposure: int | None = None
 
     def request(self) -> None:
         self._due = min(self._due, self._tape.stop)
 
-    def poll(self, next_peak: tuple[int, float]) -> Rows:
+    @property
+    def _now_s(self) -> float:
+        return self._tape.stop / self._rate_hz
+
+    def _may_read(self, loading: bool) -> bool:
+        if self._tape.stop < self._due or not self.attendant.ready(self._now_s):
+            return False
+        if self._dwell_N is None or not loading:
+            return True
+        return self._dwell.granted(self, self._dwell_N)
+
+    def _least_force_N(self, *windows: tuple[int, int]) -> float:
+        """NaN where those samples are no longer held."""
         tape = self._tape
-        if self._exposure is None:
-            sample, level_N = next_peak
-            if tape.stop >= self._due and sample > self._clock():
-                waited_s = (tape.stop - self._due) / self._rate_hz
-                if level_N >= self._high_N or waited_s > _WAIT_FOR_HIGH_S:
-                    self._camera.trigger(sample)
-                    self._exposure = sample
-            return {}
-        if tape.stop <= self._exposure:
-            return {}
-        self._exposure, self._due = None, tape.stop + self._interval
-        picture = self._camera.fetch(self._clock)
-        held = tape.start <= picture.sample < tape.stop
-        row = one_row(
-            time_s=picture.sample / self._rate_hz,
-            force_N=tape.span(picture.sample, picture.sample + 1)[0, 0] if held else math.nan,
-            scale_mm_per_px=self._scale_mm_per_px,
-        )
-        return row | {"pixels": picture.pixels[np.newaxis]}
+        if not windows or not all(tape.start <= start < stop <= tape.stop for start, stop in windows):
+            return math.nan
+        return min(float(tape.span(start, stop)[0].min()) for start, stop in windows)
+
+
+class GaugeStation(Station):
+    _taken: PotentialReading | None = None
+
+    def poll(self, gauge: CrackGauge, loading: bool) -> tuple[PotentialReading, float] | None:
+        """A new reading, with the least force while it was taken."""
+        if self._taken is None:
+            if self._may_read(loading):
+                self._due = self._tape.stop + self._interval
+                self.attendant.call(partial(gauge.read, self._clock), self._now_s)
+            if not self.attendant.busy:
+                return None
+            self._taken = self.attendant.result(self._now_s)
+            if not self.attendant.busy:
+                self._dwell.release(self)
+                if self._dwell_N is not None:  # or a slow meter would leave no time for loading
+                    self._due = self._tape.stop + self._interval
+        reading = self._taken
+        if reading is None or any(0 < stop - self._tape.stop < self._rate_hz for _, stop in reading.windows):
+            return None  # the tape lags the clock by up to one read
+        self._taken = None
+        return reading, self._least_force_N(*reading.windows)
+
+
+class CameraStation(Station):
+    _exposure: int | None = None
+
+    def poll(self, camera: Camera, drive: Drive, peak_N: float, loading: bool) -> tuple[Picture, float] | None:
+        """A new picture, with the force at which it was exposed."""
+        attendant, now_s = self.attendant, self._now_s
+        if attendant.busy:
+            picture = attendant.result(now_s)
+            if attendant.busy:
+                return None
+            if picture is not None or not attendant.ready(now_s):
+                self._exposure, self._due = None, self._tape.stop + self._interval
+                self._dwell.release(self)
+            if picture is not None:
+                sample = min(picture.sample, self._tape.stop - 1)
+                return picture, self._least_force_N((sample, sample + 1))
+        if self._exposure is not None:
+            if self._tape.stop > self._exposure:
+                self._exposure = None
+                attendant.call(partial(camera.fetch, self._clock), now_s)
+        elif self._may_read(loading) and (sample := self._moment(drive, peak_N, loading)) is not None:
+            self._exposure = sample
+            attendant.call(partial(camera.trigger, sample), now_s)
+        return None
+
+    def _moment(self, drive: Drive, peak_N: float, loading: bool) -> int | None:
+        """A high peak that is still to come; any peak after a while; or simply soon, if the force is not cycling."""
+        soon = self._clock() + round(_NOTICE_S * self._rate_hz)
+        if self._dwell_N is not None or not loading:
+            return soon
+        waited_s = (self._tape.stop - self._due) / self._rate_hz
+        if (peak := drive.next_peak) is None:
+            return soon if waited_s > 2 * _WAIT_FOR_HIGH_S else None
+        sample, level_N = peak
+        high = level_N >= _HIGH_PEAK * peak_N or waited_s > _WAIT_FOR_HIGH_S
+        return sample if high and sample >= soon else None

@@ -5,7 +5,8 @@ import numpy as np
 from daq_app.analysis.pipeline import Analysis
 from daq_app.loading.command import RAMP_S, Command
 from daq_app.loading.plan import Plan
-from daq_app.loading.sequence import Sequence
+from daq_app.loading.sequence import Place, Sequence
+from daq_app.loading.timeline import Turn
 from daq_app.runner.fracture import SlackWatch
 from daq_app.runner.tape import Tape
 from daq_app.setup import FatigueTest, RigSetup
@@ -20,7 +21,9 @@ def warm_up(test: FatigueTest, rig: RigSetup, plan: Plan) -> None:
     command = Command(Sequence(plan), _RATE_HZ)
     command.proceed()
     command.render(round(RAMP_S * _RATE_HZ))
-    analysis = Analysis(test, rig, plan, _CHANNELS, _RATE_HZ, command.timeline.turn_at)
+    analysis = Analysis(
+        test, rig, plan, _CHANNELS, _RATE_HZ, lambda found: [Turn(0, 0.0, Place())] * len(found.samples)
+    )
     force_N = plan.largest_force_N * np.sin(np.arange(100.0))
     tape = Tape(_CHANNELS, capacity=150, lead=0)
     for start in (0, 100):  # the second span wraps round the ring, and so has another layout in memory

@@ -20,6 +20,11 @@ class Drive(Protocol):
         ...
 
     @property
+    def doing(self) -> str:
+        """Words for the status line while the test runs, if there is anything to add."""
+        ...
+
+    @property
     def end_reason(self) -> str:
         """Empty until the count of cycles or blocks in `[stop]` is reached."""
         ...
@@ -55,6 +60,10 @@ class Drive(Protocol):
 
     def take_steps(self) -> list[Stretch]:
         """The steps that have begun for the first time since the last call."""
+        ...
+
+    def take_notes(self) -> list[tuple[str, str]]:
+        """The kind and text of each event since the last call."""
         ...
 
     def crack_reached(self, length_mm: float) -> None: ...
