@@ -8,7 +8,7 @@ from daq_app.loading.plan import Plan, Position
 PEAK_SHARE = 0.95
 """A force of this share of the block's peak counts as one that can break the specimen."""
 _TRUSTED_LOOPS = 50
-"""The plan weighs as much as this many of its largest loops, so that loops still open do not read as a lack of force."""
+"""The plan weighs as much as this many of its largest loops, so that open loops do not read as a lack of force."""
 
 
 def place_of(position: Position, plan: Plan) -> float:
@@ -20,7 +20,7 @@ def place_of(position: Position, plan: Plan) -> float:
 class LoadClock:
     """The planned sum of something that adds over loops (damage, or growth drive), in blocks' worth.
 
-    `each`, `count` and `end_cycle` describe the block's loops in closing order; `first` is the sum over the first steps.
+    `each`, `count` and `end_cycle` describe the block's loops in closing order; `first` sums over the first steps.
     """
 
     def __init__(self, plan: Plan, each: Floats, count: Floats, end_cycle: Floats, first: float) -> None:

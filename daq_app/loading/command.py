@@ -57,6 +57,7 @@ class Command:
         self._unloaded = self._first = True
         self._dwell_N: float | None = None
         self._midway = False
+        self._preset: Turn | None = None
         self._level_N = 0.0
         self._next: Move | None = None
         self._place = Place()
@@ -75,6 +76,7 @@ class Command:
         """Before the first move: go to the force that the specimen is found to carry."""
         self._unloaded, self.rest_since = False, None
         self._start(self.sample, force_N, seconds)
+        self._preset = self._turn
 
     def dwell(self, force_N: float | None) -> None:
         """Rest the next time the command rises through that force, until called with None."""
@@ -112,7 +114,7 @@ class Command:
     def _advance(self, out: Floats, at: int) -> int:
         turn = self._turn
         assert turn is not None
-        slow = self._length > _SLOW_MOVE_S * self._rate_hz
+        slow = self._length > _SLOW_MOVE_S * self._rate_hz and turn is not self._preset
         final = self._unloading and self._unloaded
         braking = not final and (self._unloading or (self._holding and slow))
         push = (-1.0 if braking else 1.0) / (_BRAKE_S * self._rate_hz)
