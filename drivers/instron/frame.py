@@ -163,6 +163,8 @@ class Instron:
     def _follow_wave(self, target: int) -> None:
         still = self._wave_is_still()
         self._quarters = max(self._quarters, *(self._link.ask("Q210", whole) for _ in range(1 + still)))
+        if self._stopping and not still and self._wave() is Wave.RUNNING:  # the stop was lost on the way
+            self._link.write("C200,4")
         if still or self._quarters >= target:
             self._stop_wave()
         if still:
@@ -174,9 +176,12 @@ class Instron:
             self._link.write("C200,4")
             self._stopping = True
 
+    def _wave(self) -> Wave:
+        return self._link.ask("Q200", lambda reply: Wave(whole(reply)))
+
     # A reading may drop to zero, which means "stopped", for no reason: only two in a row are believed.
     def _wave_is_still(self) -> bool:
-        return all(self._link.ask("Q200", lambda reply: Wave(whole(reply))).still for _ in range(2))
+        return all(self._wave().still for _ in range(2))
 
     def _ramp_is_still(self) -> bool:
         return all(self._link.ask("Q1", lambda reply: Ramp(whole(reply))).still for _ in range(2))
