@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from daq_app.setup.devices.instron import refusals
 from daq_app.setup.fatigue_test import FatigueTest, Stop
 from daq_app.setup.loading import CyclesStep, Step, When
 from daq_app.setup.messages import problem, refuse
@@ -13,11 +14,12 @@ LEAST_SAMPLES_PER_CYCLE = 10
 
 def check_fit(test: FatigueTest, rig: RigSetup) -> None:
     """Raises InputError, a line for each cause, unless this rig can play and measure every step of this test."""
-    refuse(
-        problem(test.source, *fault)
+    faults = [
+        fault
         for place, step in test.loading.placed_steps()
         for fault in (*_force_faults(place, step, rig), *_frequency_faults(place, step, test, rig))
-    )
+    ]
+    refuse(problem(test.source, *fault) for fault in (*faults, *refusals(test, rig)))
 
 
 def crack_problems(test: FatigueTest) -> Iterator[str]:
@@ -48,29 +50,29 @@ def crack_problems(test: FatigueTest) -> Iterator[str]:
 
 
 def _force_faults(place: str, step: Step, rig: RigSetup) -> Iterator[tuple[str, str]]:
-    frame = rig.frame
     if isinstance(step, CyclesStep):
         forces_N = [("min", step.min_N), ("max", step.max_N)]
     else:
         levels_N = step.levels_N
         forces_N = [("peak", float(levels_N.min())), ("peak", float(levels_N.max()))]
     for key, force_N in forces_N:
-        if force_N > frame.max_force_N:
-            side, limit_N, limit = (
-                "above",
-                frame.max_force_N,
-                "capacity" if frame.upper_limit_N is None else "max_force",
-            )
-        elif force_N < frame.min_force_N:
-            side, limit_N, limit = (
-                "below",
-                frame.min_force_N,
-                "capacity" if frame.lower_limit_N is None else "min_force",
-            )
-        else:
-            continue
-        cause = f"{format_force(force_N)} is {side} this frame's {format_force(limit_N)} ({rig.source}, frame.{limit})"
-        yield f"{place}.{key}", cause
+        for sign, limit_N, whose, rig_key in _force_limits(rig):
+            if sign * force_N > sign * limit_N:
+                beyond = f"{'above' if sign > 0 else 'below'} {whose} {format_force(limit_N)}"
+                yield f"{place}.{key}", f"{format_force(force_N)} is {beyond} ({rig.source}, {rig_key})"
+                break
+
+
+def _force_limits(rig: RigSetup) -> Iterator[tuple[int, float, str, str]]:
+    """Each limit's side (1 above, -1 below), force, owner and key."""
+    frame = rig.frame
+    yield 1, frame.max_force_N, "this frame's", "frame.capacity" if frame.upper_limit_N is None else "frame.max_force"
+    yield -1, frame.min_force_N, "this frame's", "frame.capacity" if frame.lower_limit_N is None else "frame.min_force"
+    if rig.daq.driver == "nidaqmx":
+        force = rig.daq.force
+        for sign in (1, -1):
+            reach_V = sign * force.range_V - force.polarity * force.offset_V
+            yield sign, reach_V * force.per_volt, "the force input's", "daq.force.range"
 
 
 def _frequency_faults(place: str, step: Step, test: FatigueTest, rig: RigSetup) -> Iterator[tuple[str, str]]:
