@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from daq_app.cli import check, new, remote, run
+from daq_app.cli import check, emulate, new, remote, run
 from daq_app.errors import InputError
 
 app = typer.Typer(
@@ -19,6 +19,7 @@ for _command in (run.demo, new.new, check.check, run.run, remote.watch, remote.s
     app.command()(_command)
 app.command("continue")(remote.continue_)
 app.command()(remote.stop)
+app.command()(emulate.emulate)
 
 
 def main() -> None:

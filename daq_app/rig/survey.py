@@ -13,7 +13,7 @@ from daq_app.rig import Devices
 from daq_app.rig.findings import Finding
 from daq_app.setup import RigSetup
 from daq_app.setup.units import format_force
-from drivers.contracts import BridgeDaq, Camera, CrackGauge, Device, DeviceError
+from drivers.contracts import BridgeDaq, Camera, CrackGauge, Cycling, Device, DeviceError, GeneratorFrame
 
 _Result = TypeVar("_Result")
 
@@ -108,8 +108,18 @@ class Survey:
             yield Finding("daq.force_N", f"{text}. {advice}", "warning" if within else "failed")
 
     def _read_status(self) -> Iterator[Finding]:
-        status = self._devices.frame.status()
+        frame = self._devices.frame
+        status = frame.status()
         yield Finding("frame", "ready") if status.ready else Finding("frame", f"not ready: {status.fault}", "failed")
+        if isinstance(frame, GeneratorFrame):
+            for stretch in self._plan.stretches:
+                if len(stretch.levels_N) > 2:
+                    cause = "its generator cannot play a history"
+                else:
+                    cycling = Cycling(float(np.ptp(stretch.levels_N)) / 2, stretch.cycles / stretch.seconds, count=1)
+                    cause = frame.refusal(float(stretch.levels_N.mean()), cycling)
+                if cause:
+                    yield Finding("frame", f"{stretch.label}: {cause}", "failed")
 
     def _read_gauge(self, gauge: CrackGauge) -> Iterator[Finding]:
         reading = self._while_acquiring(lambda: gauge.read(self._daq.clock))
