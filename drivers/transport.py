@@ -12,6 +12,7 @@ from drivers.contracts import DeviceError, DeviceLost, DeviceTimeout
 
 _LONGEST_REPLY = 1024
 _QUIET_S = 0.05
+_XON_XOFF = b"\x11\x13"
 _DECIMAL = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 
 T = TypeVar("T")
@@ -43,7 +44,7 @@ class Serial:
     data_bits: int = 8
     parity: Literal["N", "E", "O"] = "N"
     stop_bits: int = 1
-    dsr_dtr: bool = False
+    handshake: Literal["none", "xon-xoff", "dsr-dtr"] = "none"
 
     def __str__(self) -> str:
         return self.port
@@ -57,6 +58,10 @@ class Line:
     write_end: str = "\n"
     read_end: str = "\n"
     timeout_s: float = 2.0
+
+    @property
+    def is_serial(self) -> bool:
+        return isinstance(self.address, Serial) or self.address.resource.upper().startswith("ASRL")
 
 
 @dataclass(frozen=True)
@@ -92,6 +97,7 @@ class TextLink:
         self._port: _Port | None = None
         self._is_open = False
         self._in_step = True
+        self._marker_owed = False
 
     def open(self) -> None:
         """A VISA socket opens even if nothing listens: only a query shows that the instrument is there."""
@@ -119,7 +125,12 @@ class TextLink:
         with self._guard(text):
             self._in_step = False  # stays so if anything, Ctrl-C included, comes between query and reply
             self._send(text)
-            reply = self._receive(self._line.timeout_s + extra_s).decode("latin-1").strip(" \r\n")
+            reply = (
+                self._receive(self._line.timeout_s + extra_s)
+                .translate(None, _XON_XOFF)
+                .decode("latin-1")
+                .strip(" \r\n")
+            )
             try:
                 if not (reply and reply.isascii() and reply.isprintable()):
                     raise ValueError(reply)
@@ -150,8 +161,9 @@ class TextLink:
     def _skip_to(self, marker: Marker) -> None:
         if marker.abort:
             self._connected().send(marker.abort.encode("ascii"))
-        if isinstance(self._line.address, Serial):
+        if self._line.is_serial:
             self._drain(_QUIET_S)
+        earlier_owed, self._marker_owed = self._marker_owed, True
         self._send(marker.query)
         deadline = time.monotonic() + self._line.timeout_s
         other = b""
@@ -165,6 +177,9 @@ class TextLink:
                 f"{self.name} answered {marker.query!r} with {other.decode('latin-1').strip()[:60]!a}, which lacks "
                 f"{marker.reply_contains!r}. Check the address, the model and the link's settings."
             ) from None
+        if earlier_owed and not self._on_socket:  # that may have been the reply to the earlier one
+            self._drain(self._line.timeout_s)
+        self._marker_owed = False
 
     def _drain(self, quiet_s: float) -> None:
         deadline = time.monotonic() + quiet_s + 2 * self._line.timeout_s
@@ -296,7 +311,8 @@ class _SerialPort:
             bytesize=address.data_bits,
             parity=address.parity,
             stopbits=address.stop_bits,
-            dsrdtr=address.dsr_dtr,
+            xonxoff=address.handshake == "xon-xoff",
+            dsrdtr=address.handshake == "dsr-dtr",
             timeout=_QUIET_S / 2,
             write_timeout=line.timeout_s,
         )
