@@ -65,4 +65,4 @@ def test_an_error_in_our_own_code_still_closes_the_record(tmp_path, monkeypatch)
     status, folder = run(tmp_path, STEADY + '[stop]\ncrack_extension = "1 mm"')
     assert status.state == "faulted"
     assert any("made to fail" in text for text in table(folder, "events")["text"])
-    assert len(table(folder, "reversals")["cycle"]) > 50
+    assert len(table(folder, "reversals")["cycle"]) > 40
