@@ -38,18 +38,18 @@ COUNTERS = 12
 
 _NEAR = 32  # moves either side that are searched first
 _SOME, _FIRM, _PROOF = 8, 16, 24  # reversals in a row that justify a near jump, a lock, and a far jump in a history
-_MOST_ADRIFT = 200  # reversals without a lock before it is a mismatch: longer than a taper
+_MOST_ADRIFT = 256  # reversals without a lock before it is a mismatch: longer than a taper
 _LEAST_OVERRUN = 256  # moves by which any constant-amplitude step may outlast its count; a long one, by half
 _EARNED = 32  # candidates of a far search that each reversal pays for
 
 
-@njit(cache=True, inline="always")
+@njit(cache=True)
 def _index(track: Track, progress: int) -> int:
     first = track.ends[0]
     return int(progress if progress < first else first + (progress - first) % (track.ends[1] - first))
 
 
-@njit(cache=True, inline="always")
+@njit(cache=True)
 def _step(track: Track, index: int) -> int:
     low, high = 0, len(track.upwards)
     while high - low > 1:
@@ -58,17 +58,17 @@ def _step(track: Track, index: int) -> int:
     return low
 
 
-@njit(cache=True, inline="always")
+@njit(cache=True)
 def _constant(track: Track, step: int) -> bool:
     return bool(track.offsets[step + 1] - track.offsets[step] == 2)
 
 
-@njit(cache=True, inline="always")
+@njit(cache=True)
 def _is_peak(track: Track, step: int, index: int) -> bool:
     return bool(((index - track.starts[step]) % 2 == 0) == track.upwards[step])
 
 
-@njit(cache=True, inline="always")
+@njit(cache=True)
 def _planned(track: Track, step: int, index: int, peak: bool) -> float:
     """A constant amplitude may be played from either end; a history has NaN where it turns the other way."""
     offset, size = track.offsets[step], track.offsets[step + 1] - track.offsets[step]
@@ -79,7 +79,7 @@ def _planned(track: Track, step: int, index: int, peak: bool) -> float:
     return float(track.levels_N[offset + (index - track.starts[step]) % size])
 
 
-@njit(cache=True, inline="always")
+@njit(cache=True)
 def _close(track: Track, level_N: float, force_N: float) -> bool:
     return abs(force_N - level_N) <= track.margin_N + GAIN_ERROR * abs(level_N)
 
@@ -147,7 +147,8 @@ def _search_near(track: Track, state: Ints, recent_N: Floats, peak: bool) -> tup
     best, longest = -1, (_PROOF if state[MISMATCHED] else _SOME) - 1
     for tried in range(2, 2 * _NEAR + 2):
         progress = state[PROGRESS] + (tried // 2 if tried % 2 else -(tried // 2))
-        if progress >= 0 and (run := _run(track, progress, recent_N, state[HEARD], peak)) > longest:
+        run = _run(track, max(progress, 0), recent_N, state[HEARD], peak)
+        if progress >= 0 and run > longest:
             step = _step(track, _index(track, progress))
             if not (progress < state[PROGRESS] and _constant(track, step) and _overrun(track, state, step)):
                 best, longest = progress, run
@@ -227,9 +228,11 @@ def _recover(track: Track, state: Ints, recent_N: Floats, force_N: float, peak: 
     trusted = state[FITTED] >= _SOME or (state[FITTED] == state[HEARD] - 1 and state[HEARD] > 1)
     if trusted and _enter_when(track, state, recent_N, peak):
         return
-    if (trusted or state[HEARD] == 1) and (past := _past_unseen(track, state[PROGRESS], force_N, peak)) >= 0:
-        state[PROGRESS] = past
-        return
+    if trusted or state[HEARD] == 1:
+        progress = _past_unseen(track, state[PROGRESS], force_N, peak)
+        if progress >= 0:
+            state[PROGRESS] = progress
+            return
     state[FITTED] = state[UNBROKEN] = 0
     progress, run = _search_near(track, state, recent_N, peak)
     if progress < 0 and state[SPENT] <= _PROOF * (len(track.levels_N) + MEMORY * len(track.upwards)):

@@ -47,7 +47,8 @@ class ListenDrive:
         self._frame, self._stop, self._plan, self._tape, self._rate_hz = frame, test.stop, plan, tape, rate_hz
         self._detector = ReversalDetector(gate_N)
         self._follower = Follower(plan, gate_N, start)
-        self._move_samples = rate_hz * np.array([stretch.durations_s.mean() for stretch in plan.stretches])
+        # A test file that is only listened to need give no frequency: its moves are then taken to be equally long.
+        self._move_samples = rate_hz * np.nan_to_num([s.durations_s.mean() for s in plan.stretches], nan=1.0)
         self._pause = max(_LEAST_PAUSE_S * rate_hz, 2 * float(self._move_samples.max()))
         self._still = StillWatch(gate_N)
         self._runaway = RunawayWatch(plan.block_peak_N, rate_hz, self._pause)
@@ -112,7 +113,6 @@ class ListenDrive:
             self.halt()
         if self._began and not self._halted and self._paused != self._stands():
             self._paused = not self._paused
-            self._recent.clear()
             self._notes.append(("hold", "The loading paused") if self._paused else ("continue", "The loading resumed"))
 
     def frame_status(self) -> FrameStatus:
@@ -213,7 +213,9 @@ class ListenDrive:
             self._notes.append(("step", "The force matches the test file again"))
 
     def _stands(self) -> bool:
-        return self._tape.stop - self._still.since >= self._pause
+        """The force has been still for longer than any turn of the waveform, as planned or as it is being played."""
+        still = self._tape.stop - self._still.since
+        return still >= self._pause and still >= min(np.diff([sample for sample, _, _ in self._recent]), default=0)
 
     def _count_reached(self) -> str:
         spare = _UNCONFIRMED if self._began and self._stands() else 0
