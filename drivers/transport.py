@@ -264,14 +264,15 @@ class _VisaPort:
             ) from error
         self._timeout_s = line.timeout_s
         try:
-            self._resource: Any = manager.open_resource(address.resource, open_timeout=_ms(line.timeout_s))
+            resource: Any = manager.open_resource(address.resource, open_timeout=_ms(line.timeout_s))
         except ValueError as error:
             if "install" not in str(error).lower():
                 raise
             raise DeviceLost(
                 f"No driver for {address}: install the adapter's own (NI-488.2 with NI-VISA, or Keysight IO Libraries)."
             ) from error
-        self._resource.read_termination = line.read_end[-1:] or None
+        resource.read_termination = line.read_end[-1:] or None
+        self._resource = resource
 
     def send(self, message: bytes) -> None:
         with self._within(self._timeout_s):
