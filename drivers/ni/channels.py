@@ -38,6 +38,7 @@ def add_input(task: Any, wired: Voltage | Bridge) -> Any:
         voltage_excit_val=wired.excitation_V,
         gage_factor=wired.gauge_factor,
         nominal_gage_resistance=wired.resistance_ohm,
+        poisson_ratio=wired.poisson_ratio,
         lead_wire_resistance=wired.lead_resistance_ohm,
     )
 

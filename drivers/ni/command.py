@@ -17,6 +17,7 @@ from drivers.ni.wiring import CommandWiring
 MOST_QUEUED_S = 0.5
 _RAMP_RATE_HZ = 2000.0
 _POLL_S = 0.05
+_STILL_POLLS = 4  # a USB or Ethernet chassis reports its count in bursts
 _WRITING = "writing the command"
 
 
@@ -42,6 +43,7 @@ class CommandOutput:
     def write(self, volts: NDArray[np.float64]) -> None:
         if self._failure is not None:
             raise self._failure.with_traceback(None)
+        self._daq.require_open()
         first, starts = self.written == 0, self._daq.starts - self._starts
         if first and self._daq.running:
             raise DeviceError("The command was first written after the DAQ had started, so the two are out of step.")
@@ -67,7 +69,7 @@ class CommandOutput:
 
     def return_to_zero(self, meanwhile: Callable[[], None]) -> None:
         """Let the queue play out or stand still, then ramp from there on the output's own clock."""
-        if not self._recent_V.any():
+        if not self._recent_V.any() or self._daq.starts == self._starts:
             return
         from_V = self._resting_V(meanwhile)
         if from_V == 0:
@@ -88,19 +90,16 @@ class CommandOutput:
                 time.sleep(_POLL_S)
 
     def _resting_V(self, meanwhile: Callable[[], None]) -> float:
-        before = None
+        counts: list[int] = []
         deadline = time.monotonic() + 2 * MOST_QUEUED_S + self._session.timeout_s
         while time.monotonic() < deadline:
-            played = self._played()
-            if played == before == 0:
-                return 0.0
+            counts.append(played := self._played())
             index = max(played, 1) - 1 - (self.written - len(self._recent_V))
             if not 0 <= index < len(self._recent_V):
                 break
             ahead_V = self._recent_V[index:]
-            if played and (played == before or (ahead_V == ahead_V[0]).all()):
+            if played and (counts.count(played) >= _STILL_POLLS or (ahead_V == ahead_V[0]).all()):
                 return float(ahead_V[0])
-            before = played
             meanwhile()
             time.sleep(_POLL_S)
         raise DeviceError("NI DAQ: the voltage on the command output is unknown, so it was left alone.")

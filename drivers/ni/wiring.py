@@ -23,6 +23,7 @@ class Bridge:
     channel: str
     gauge_factor: float
     wiring: Literal["quarter", "half", "full"] = "quarter"
+    poisson_ratio: float = 0.3
     resistance_ohm: float = 350.0
     lead_resistance_ohm: float = 0.0
     excitation_V: float = 2.5

@@ -81,6 +81,8 @@ class ExtraInput(VoltageInput):
 class BridgeInput(_Input):
     gauge_factor: _Positive
     wiring: Literal["quarter", "half", "full"] = "quarter"
+    poisson_ratio: Annotated[Number, Field(ge=0, le=0.5)] = 0.3
+    """Half and full bridges have gauges across the load."""
     resistance_ohm: _PositiveOhms = Field(default=350.0, alias="resistance")
     lead_resistance_ohm: _Ohms = Field(default=0.0, alias="lead_resistance")
     excitation_V: _PositiveVolts = Field(default=2.5, alias="excitation")

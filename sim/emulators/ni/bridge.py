@@ -15,7 +15,6 @@ INITIAL_VOLTAGE, GAIN_ADJUST = 0x17ED, 0x193F
 
 _IMBALANCE = 3e-4  # V/V
 _SENSITIVITY = 0.98  # the error that only a shunt finds
-_QUARTER_BRIDGE_I = 10271
 _RANGE = 0.025  # V/V
 
 
@@ -40,11 +39,8 @@ def scaled(channel: Channel, output: Floats) -> Floats:
     """Strain, from the gauge's data as the client gave them."""
     given = channel.request
     change = output - channel.settings.get(INITIAL_VOLTAGE, 0.0) / given.voltage_excit_val
-    if given.strain_config_raw == _QUARTER_BRIDGE_I:
-        leads = 1 + given.lead_wire_resistance / given.nominal_gage_resistance
-        strain = -4 * change / (given.gage_factor * (1 + 2 * change)) * leads
-    else:
-        strain = -change / given.gage_factor
+    leads = 1 + given.lead_wire_resistance / given.nominal_gage_resistance
+    strain = -4 * change / (given.gage_factor * (1 + 2 * change)) * leads
     return np.asarray(strain * channel.settings.get(GAIN_ADJUST, 1.0))
 
 

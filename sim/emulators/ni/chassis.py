@@ -36,7 +36,7 @@ UNDERFLOW = (-200290, "The generation has stopped to prevent the regeneration of
 
 _INPUT_CLOCK = f"/{DEVICE}/ai/SampleClock"
 _TIMEBASE_HZ = 80e6
-_INITIAL_DELAY = 0x14BC
+_INITIAL_DELAY = 0x18BC
 _OVERRANGE = 1.05
 
 

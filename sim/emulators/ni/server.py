@@ -20,6 +20,7 @@ Reply = dict[str, Any]
 _DATA_CALLS = ("ReadAnalogF64", "WriteAnalogF64", "ReadDigitalLines", "WriteDigitalLines")
 _FILTER_DELAY, _FILTER_DELAY_UNITS, _SECONDS = 0x2FED, 0x3071, 10364
 _FINITE, _NO_REGENERATION = 10178, 10158
+_QUARTER_BRIDGE_I = 10271
 _READ_TIMED_OUT = -200284
 _LONGEST_STALL_S = 60.0
 _UNSUPPORTED = (-200452, "Specified property is not supported by the device or is not applicable to the task.")
@@ -120,6 +121,8 @@ class Server:
         self._add(request, request.physical_channel, "voltage")
 
     def CreateAIStrainGageChan(self, request: Any) -> None:
+        if request.strain_config_raw != _QUARTER_BRIDGE_I:
+            raise NiError(-200077, "The emulated gauge is a quarter bridge.")
         self._add(request, request.physical_channel, "bridge")
 
     def CreateAOVoltageChan(self, request: Any) -> None:
