@@ -31,13 +31,16 @@ class Instron:
         self._full_scale_N = math.nan
         self._channels: tuple[int, ...] = ()
         self._found_busy = False
-        self._forget()
+        self._ramp_ends_at: float | None = None
+        self._target: int | None = None  # quarter cycles, while a cycling is in hand
+        self._quarters = 0
+        self._stopping = False
 
     def open(self) -> Mapping[str, str]:
         """Only queries."""
         self._link.open()
         try:
-            self._forget()
+            self._ramp_ends_at, self._target, self._quarters = None, None, 0
             return self._identify()
         except BaseException:
             self._link.close()
@@ -119,12 +122,6 @@ class Instron:
     @property
     def _moving(self) -> bool:
         return self._target is not None or self._ramp_ends_at is not None
-
-    def _forget(self) -> None:
-        self._ramp_ends_at: float | None = None
-        self._target: int | None = None
-        self._quarters = 0
-        self._stopping = False
 
     def _identify(self) -> dict[str, str]:
         link = self._link
