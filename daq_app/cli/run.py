@@ -9,7 +9,7 @@ import typer
 
 from daq_app.errors import InputError
 
-_DEMO_SPEED = 50.0
+_DEMO_SPEED = 60.0
 
 Headless = Annotated[bool, typer.Option("--headless", help="Show progress in the terminal, and open no panel.")]
 
