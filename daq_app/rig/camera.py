@@ -17,7 +17,7 @@ def build_camera(rig: RigSetup, pulse: Pulse | None) -> Camera:
     if table.strobed and pulse is None:
         raise InputError(
             f'{rig.source}, camera.trigger: "line" needs a counter of the DAQ to fire it. '
-            'Name one under [daq], or use trigger = "software".'
+            'Add a [daq.strobe] table, or use trigger = "software".'
         )
     settings = GenicamSettings(
         producer=table.producer,

@@ -68,8 +68,9 @@ class Acquisition:
         if buffer is None:
             return None
         with buffer:
-            time_ns = _told(buffer.module, "timestamp_ns")
-            stamp = Stamp(_told(buffer.module, "frame_id"), time_ns / 1e9 if time_ns else None, time.monotonic())
+            time_s = (_told(buffer.module, "timestamp_ns") or 0) / 1e9
+            is_clock = time_s >= 1  # some producers give 0, and some only the fraction of the second
+            stamp = Stamp(_told(buffer.module, "frame_id"), time_s if is_clock else None, time.monotonic())
             if buffer.payload is None or not buffer.payload.components:
                 raise DeviceError('The camera sent a frame with no picture. Set camera.pixel_format = "Mono8".')
             image = buffer.payload.components[0]

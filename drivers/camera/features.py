@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from drivers.camera.pixels import is_readable
+from drivers.camera.pixels import parse_format
 from drivers.contracts import DeviceError
 
 
@@ -31,8 +31,10 @@ def configure(nodes: Any, settings: GenicamSettings) -> None:
     _offer(nodes, "AcquisitionMode", "Continuous")
     if settings.pixel_format is not None:
         _demand(nodes, "pixel_format", ["PixelFormat"], settings.pixel_format)
-    elif not is_readable(nodes.PixelFormat.value):
+    elif not parse_format(nodes.PixelFormat.value):
         _demand(nodes, "pixel_format", ["PixelFormat"], "Mono8")
+    if not parse_format(chosen := nodes.PixelFormat.value):
+        raise DeviceError(f'Pictures in {chosen} cannot be read. Set camera.pixel_format = "Mono8".')
     if settings.exposure_s is not None:
         _offer(nodes, "ExposureMode", "Timed")
         _offer(nodes, "ExposureAuto", "Off")

@@ -7,6 +7,7 @@ from drivers.contracts import DeviceError
 
 _LAST_GIGE_ID = 0xFFFF  # GigE Vision 1 counts in 16 bits, and goes on from 1
 _DRIFT = 2e-4  # between two quartz clocks
+_LONGEST_TRANSIT_S = 10.0  # buffers are emptied at each trigger, so what seems older shows a clock that has wrapped
 _SLACK_S = 0.02  # a tick of the host's clock on Windows is 16 ms
 
 
@@ -34,7 +35,7 @@ def require_own_frame(previous: Stamp | None, stamps: Sequence[Stamp], fired_s: 
     if stamp.camera_s is not None and previous.camera_s is not None:
         between_s = stamp.camera_s - previous.camera_s
         latest_s = previous.arrived_s + between_s * (1 + _DRIFT) + _SLACK_S
-        if between_s <= 0 or latest_s < fired_s:
+        if between_s == 0 or 0 < fired_s - latest_s < _LONGEST_TRANSIT_S:
             raise _doubt("the frame was exposed before its trigger")
 
 

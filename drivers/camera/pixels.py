@@ -15,15 +15,16 @@ _MOSAIC = re.compile(r"(Mono|Bayer(?:RG|GR|GB|BG))(8|10|12|14|16)(?:p|Packed)?")
 _COLOUR = re.compile(r"(RGBa?|BGRa?)(8|10|12|14|16)(?:Packed)?")
 
 
-def is_readable(pixel_format: str) -> bool:
-    return bool(_MOSAIC.fullmatch(pixel_format) or _COLOUR.fullmatch(pixel_format))
+def parse_format(pixel_format: str) -> re.Match[str] | None:
+    """Its layout and its bits, or None if it cannot be read."""
+    return _MOSAIC.fullmatch(pixel_format) or _COLOUR.fullmatch(pixel_format)
 
 
 def to_grey(values: NDArray[Any], pixel_format: str, height: int, width: int) -> Greys:
     """A copy of a buffer's flat values, less any padding at the end of each row. Full scale becomes 255."""
     import cv2
 
-    named = _MOSAIC.fullmatch(pixel_format) or _COLOUR.fullmatch(pixel_format)
+    named = parse_format(pixel_format)
     if not named:
         raise DeviceError(f'The camera sends {pixel_format}, which cannot be read. Set camera.pixel_format = "Mono8".')
     layout, bits = named[1], int(named[2])

@@ -17,6 +17,7 @@ from drivers.contracts import Clock, DeviceError, DeviceLost, DeviceTimeout, Pic
 
 T = TypeVar("T")
 
+_MOST_FAILURES = 10  # in a row: a frame that cannot be decoded fails as the end of the stream does
 _STALL_PERIODS = 3
 _PATCHES = (16, 16)
 _MOST_CHANGE_GREYS = 12.0
@@ -99,7 +100,15 @@ class UsbCamera:
 class _Request:
     result: Future[Greys] = field(default_factory=Future)
     flowing_since_s: float | None = None
-    candidate: Greys | None = None
+    alike: list[Greys] = field(default_factory=list)
+
+    def offer(self, pixels: Greys) -> None:
+        """Of three frames in a row that agree, the result is the most typical: slight damage passes for agreement."""
+        self.alike = [*self.alike, pixels] if self.alike and _agree(self.alike[-1], pixels) else [pixels]
+        if len(self.alike) == 3:
+            first, second, third = self.alike
+            median = np.clip(third, np.minimum(first, second), np.maximum(first, second)).astype(np.float32)
+            self.result.set_result(min(self.alike, key=lambda frame: float(np.square(frame - median).sum())))
 
 
 class _Reader:
@@ -148,11 +157,14 @@ class _Reader:
 
     def _follow(self, capture: Any) -> None:
         gaps_s: deque[float] = deque(maxlen=15)
-        last_s = time.monotonic()
+        last_s, failures = time.monotonic(), 0
         while not self._stopping.is_set():
             request = self._request  # before the grab, which may return a frame from before a later request
-            if not capture.grab():
+            failures = 0 if capture.grab() else failures + 1
+            if failures == _MOST_FAILURES:
                 return
+            if failures:
+                continue
             now_s = time.monotonic()
             gap_s, last_s = now_s - last_s, now_s
             stalled = gap_s > max(self._settings.latency_s, _STALL_PERIODS * statistics.median(gaps_s or [0.0]))
@@ -162,12 +174,10 @@ class _Reader:
             if request is None or request.result.done():
                 continue
             if request.flowing_since_s is None or stalled:  # what a stall held back comes in a burst behind it
-                request.flowing_since_s, request.candidate = now_s, None
-            elif now_s - request.flowing_since_s >= self._settings.latency_s:
-                pixels = _retrieve(capture)
-                if pixels is not None and request.candidate is not None and _alike(request.candidate, pixels):
-                    request.result.set_result(pixels)
-                request.candidate = pixels
+                request.flowing_since_s, request.alike = now_s, []
+            flushed = now_s - request.flowing_since_s >= self._settings.latency_s
+            if flushed and (pixels := _retrieve(capture)) is not None:
+                request.offer(pixels)
 
 
 def _connect(settings: UsbSettings) -> Any:
@@ -194,7 +204,7 @@ def _retrieve(capture: Any) -> Greys | None:
     return np.array(frame if frame.ndim == 2 else cv2.cvtColor(frame, cv2.COLOR_BGR2GRAY), np.uint8)
 
 
-def _alike(first: Greys, second: Greys) -> bool:
+def _agree(first: Greys, second: Greys) -> bool:
     """OpenCV returns a torn or corrupt frame as a good one. It shows by differing from its neighbour, flicker apart."""
     import cv2
 

@@ -1,5 +1,6 @@
 """The simulated microscope as a Motion JPEG stream, and the simulated GenTL producer that comes with genicam."""
 
+import random
 import threading
 from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -25,6 +26,13 @@ def genicam_tables() -> dict[str, dict[str, Any]]:
         raise DeviceLost("The simulated GenICam camera comes with genicam 1.5.0. Run: pip install genicam==1.5.0")
     table = {"driver": "genicam", "producer": str(producer), "serial": "SN_InterfaceA_0", "trigger": "software"}
     return {"camera": table}
+
+
+def _garbled(jpeg: bytes) -> bytes:
+    """Noise in place of some of the data. It holds no marker, so a decoder takes it for part of the picture."""
+    chance = random.Random(jpeg)
+    at = chance.randrange(len(jpeg) // 8, len(jpeg) // 2)
+    return jpeg[:at] + bytes(chance.choices(range(0xFF), k=400)) + jpeg[at + 400 :]
 
 
 class CameraEmulator:
@@ -86,7 +94,7 @@ class CameraEmulator:
                 self._done.wait()
                 return
             if fault == "garble":
-                jpeg = jpeg[: len(jpeg) // 3] + jpeg[: len(jpeg) // 2 : -1]
+                jpeg = _garbled(jpeg)
             if fault == "late":
                 self._done.wait(self._late_s)
                 copies = round(self._late_s / self._period_s) + 1  # the backlog of a congested link
