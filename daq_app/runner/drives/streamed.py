@@ -11,7 +11,7 @@ from daq_app.setup import FatigueTest, RigSetup
 from daq_app.setup.units import format_force
 from drivers import DeviceError, FrameStatus, StreamedFrame
 
-LEAD_S = 0.3
+LEAD_S = 0.45
 """How far the command is queued ahead of the last sample read: the delay of a hold or a stop."""
 _SETTLE_S = 0.1
 _NO_FORCE = 0.005  # share of the test's largest force that is too small to bump
