@@ -1,5 +1,6 @@
 """The counter pulse that fires camera and strobe."""
 
+import math
 from typing import Any
 
 from drivers.contracts import DeviceError
@@ -31,9 +32,12 @@ class Pulse:
             if session is not self._session:
                 self._task, self._channel = self._create(session)
                 self._session = session
+            soonest = math.inf
             for _ in range(_TRIES):
                 self._task.stop()
                 chosen = daq.clock()
+                if chosen >= soonest - _GOOD_START_S * rate_hz:
+                    break  # the last try may have fired, and a missing picture is better than a wrong one
                 delay_s = max((sample - chosen - self._lead) / rate_hz, _SHORTEST_DELAY_S)
                 self._channel.co_pulse_time_initial_delay = delay_s
                 before = daq.clock()
@@ -41,9 +45,10 @@ class Pulse:
                 after = daq.clock()
                 started = (before + after) / 2
                 fires = round(started + delay_s * rate_hz)
+                soonest = before + delay_s * rate_hz
                 self._lead = min(started - chosen, _GOOD_START_S * rate_hz)
                 good = max(after - before, abs(fires - sample)) <= _GOOD_START_S * rate_hz
-                if good or min(before + delay_s * rate_hz, sample) - after < _TIME_TO_RETRY_S * rate_hz:
+                if good or min(soonest, sample) - after < _TIME_TO_RETRY_S * rate_hz:
                     break
         return fires
 
