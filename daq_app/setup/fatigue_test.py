@@ -1,20 +1,34 @@
 """A whole test file."""
 
-from typing import Literal
+from typing import Annotated, Literal, get_args
 
-from daq_app.setup.fields import Count, Document, Length, Section
+from pydantic import Field, ValidationInfo, field_validator
+
+from daq_app.setup.fields import Count, Document, Length, Number, Section
 from daq_app.setup.loading import HistoryStep, Loading
 from daq_app.setup.material import Material
 from daq_app.setup.specimen import Specimen
 
+NotchRule = Literal["neuber", "esed"]
+NotchFactor = Literal["kt", "peterson", "neuber", "neuber-distance", "critical-distance"]
+StrainRule = Literal["morrow", "swt", "landgraf", "energy"]
+StressRule = Literal["miner", "broutman-sahu", "damage-lines"]
+
 
 class Models(Section):
-    notch_rule: Literal["neuber"] = "neuber"
-    notch_factor: Literal["kt"] = "kt"
-    damage: Literal["morrow"] = "morrow"
+    notch_rule: NotchRule = "neuber"
+    notch_factor: NotchFactor = "kt"
+    damage: Literal[StrainRule, StressRule] = "morrow"
+    """Where not given, "miner" for a material known only by an S-N curve."""
+    recovery: Annotated[Number, Field(ge=0, le=2)] = 0.0
     initiation_extension_mm: Length = 0.25
     compression: Literal["ignore", "full"] = "ignore"
-    retardation: Literal["none"] = "none"
+    retardation: Literal["none", "willenborg"] = "none"
+
+    @property
+    def by_stress_life(self) -> bool:
+        """Whether `damage` works from an S-N curve, and not from the strain at a notch."""
+        return self.damage in get_args(StressRule)
 
 
 class Stop(Section):
@@ -34,9 +48,17 @@ class FatigueTest(Document):
     specimen: Specimen
     material: Material = Material()
     loading: Loading
-    models: Models = Models()
+    models: Models = Field(default=Models(), validate_default=True)
     stop: Stop = Stop()
     recording: Recording = Recording()
+
+    @field_validator("models")
+    @classmethod
+    def _suits_the_material(cls, models: Models, info: ValidationInfo) -> Models:
+        material = info.data.get("material", Material())
+        if "damage" not in models.model_fields_set and material.stress_life and not material.strain_life:
+            return models.model_copy(update={"damage": "miner"})
+        return models
 
     @property
     def stop_length_mm(self) -> float | None:

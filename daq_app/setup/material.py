@@ -5,7 +5,8 @@ from typing import Annotated
 from pydantic import Field, ValidationInfo, field_validator
 
 from daq_app.setup import units
-from daq_app.setup.fields import Number, Section, Stress, StressIntensity
+from daq_app.setup.fields import Length, Number, Section, Stress, StressIntensity
+from daq_app.setup.stress_life import StressLife
 
 _Exponent = Annotated[Number, Field(gt=-2, lt=0)]
 
@@ -26,6 +27,14 @@ class StrainLife(Section):
     ductility_exponent: _Exponent
 
 
+class EnergyLife(Section):
+    """ΔW·f(σm) = κ·N^α + ΔW0, in MJ/m³, which is MPa. What is not given is fitted to the strain-life curve."""
+
+    coefficient_MPa: Stress | None = None
+    exponent: _Exponent | None = None
+    limit_MPa: Stress | None = None
+
+
 class Paris(Section):
     """da/dN = C·ΔK^m. The units have no default: a guess between m and mm would be wrong by a factor of 1,000."""
 
@@ -35,6 +44,10 @@ class Paris(Section):
     k_unit: str
     scatter: Annotated[Number, Field(ge=1)] = 2.0
     """The factor on life within which 90 % of specimens lie."""
+    walker_exponent: Annotated[Number, Field(ge=0, le=1)] | None = None
+    """γ in ΔK/(1 − R)^(1 − γ). Without it the rate does not depend on R."""
+    threshold_MPa_sqrt_m: StressIntensity | None = None
+    """The ΔK below which a crack does not grow."""
 
     @field_validator("rate_unit")
     @classmethod
@@ -65,8 +78,14 @@ class Material(Section):
     tensile_strength_MPa: Stress | None = None
     toughness_MPa_sqrt_m: StressIntensity | None = None
     poisson_ratio: Annotated[Number, Field(ge=0, le=0.5)] | None = None
+    critical_distance_mm: Length | None = None
+    peterson_length_mm: Length | None = None
+    """Without it, estimated from the tensile strength; and so is `neuber_length`."""
+    neuber_length_mm: Length | None = None
     cyclic: CyclicCurve | None = None
     strain_life: StrainLife | None = None
+    energy: EnergyLife | None = None
+    stress_life: StressLife | None = None
     paris: Paris | None = None
 
     @field_validator("yield_strength_MPa", "tensile_strength_MPa")
