@@ -45,7 +45,7 @@ def nearest(word: str, choices: tuple[str, ...]) -> str | None:
     return next(iter(get_close_matches(key_of(word).lower(), choices, n=1)), None)
 
 
-def _quantity(dimension: units.Dimension, *, positive: bool) -> GetPydanticSchema:
+def quantity(dimension: units.Dimension, *, positive: bool) -> GetPydanticSchema:
     def parse(given: object) -> float:
         value = dimension.parse(given)
         if positive and value <= 0:
@@ -63,15 +63,17 @@ def _whole(given: object) -> object:
     return int(given) if isinstance(given, float) and given.is_integer() else given
 
 
-Force = Annotated[float, _quantity(units.FORCE, positive=False)]
-PositiveForce = Annotated[float, _quantity(units.FORCE, positive=True)]
-Length = Annotated[float, _quantity(units.LENGTH, positive=True)]
-Stress = Annotated[float, _quantity(units.STRESS, positive=True)]
-StressIntensity = Annotated[float, _quantity(units.STRESS_INTENSITY, positive=True)]
-Frequency = Annotated[float, _quantity(units.FREQUENCY, positive=True)]
-Interval = Annotated[float, _quantity(units.TIME, positive=True)]
-Time = Annotated[float, _quantity(units.TIME, positive=False)]
-PixelSize = Annotated[float, _quantity(units.PIXEL_SIZE, positive=True)]
+Force = Annotated[float, quantity(units.FORCE, positive=False)]
+PositiveForce = Annotated[float, quantity(units.FORCE, positive=True)]
+Length = Annotated[float, quantity(units.LENGTH, positive=True)]
+Stress = Annotated[float, quantity(units.STRESS, positive=True)]
+StressIntensity = Annotated[float, quantity(units.STRESS_INTENSITY, positive=True)]
+Frequency = Annotated[float, quantity(units.FREQUENCY, positive=True)]
+Interval = Annotated[float, quantity(units.TIME, positive=True)]
+Time = Annotated[float, quantity(units.TIME, positive=False)]
+Voltage = Annotated[float, quantity(units.VOLTAGE, positive=False)]
+PositiveVoltage = Annotated[float, quantity(units.VOLTAGE, positive=True)]
+PixelSize = Annotated[float, quantity(units.PIXEL_SIZE, positive=True)]
 
 Number = Annotated[float, Field(strict=True)]
 Flag = Annotated[bool, Field(strict=True)]

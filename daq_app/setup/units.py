@@ -77,6 +77,7 @@ STRESS_INTENSITY = Dimension(
     "77 MPa m^0.5",
     {"MPa m^0.5": 1, "MPa√m": 1, "MPa mm^0.5": math.sqrt(1e-3), "ksi in^0.5": _KSI_MPA * math.sqrt(_INCH_MM / 1e3)},
 )
+VOLTAGE = Dimension("voltage", "V", "10 V", {"V": 1, "mV": 1e-3, "µV": 1e-6, "uV": 1e-6}, open_ended=False)
 PIXEL_SIZE = Dimension(
     "length per pixel",
     "mm/px",

@@ -7,10 +7,20 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from daq_app.setup.devices.base import DaqKeys, FrameKeys
-from daq_app.setup.fields import Flag, Interval, Length, Number, PositiveForce, Section, Time, _quantity
+from daq_app.setup.fields import (
+    Flag,
+    Interval,
+    Length,
+    Number,
+    PositiveForce,
+    PositiveVoltage,
+    Section,
+    Time,
+    Voltage,
+    quantity,
+)
 from daq_app.setup.units import Dimension, format_force
 
-_VOLTAGE = Dimension("voltage", "V", "10 V", {"V": 1, "mV": 1e-3}, open_ended=False)
 _RESISTANCE = Dimension("resistance", "ohm", "350 ohm", {"ohm": 1, "kohm": 1e3, "Ω": 1, "kΩ": 1e3}, open_ended=False)
 _OWN_NAMES = ("force_N", "displacement_mm", "command_N", "time_s")
 
@@ -30,10 +40,8 @@ def _sign(polarity: int) -> int:
     return polarity
 
 
-_Volts = Annotated[float, _quantity(_VOLTAGE, positive=False)]
-_PositiveVolts = Annotated[float, _quantity(_VOLTAGE, positive=True)]
-_Ohms = Annotated[float, _quantity(_RESISTANCE, positive=False)]
-_PositiveOhms = Annotated[float, _quantity(_RESISTANCE, positive=True)]
+_Ohms = Annotated[float, quantity(_RESISTANCE, positive=False)]
+_PositiveOhms = Annotated[float, quantity(_RESISTANCE, positive=True)]
 _Positive = Annotated[Number, Field(gt=0)]
 _Polarity = Annotated[int, Field(strict=True), AfterValidator(_sign)]
 _InputName = Annotated[str, _like(r"[\w-]+/ai\d+", 'one analog input, such as "cDAQ1Mod1/ai0"')]
@@ -56,9 +64,9 @@ class _Input(Section):
 
 class VoltageInput(_Input):
     per_volt: _Positive = 1.0
-    offset_V: _Volts = Field(default=0.0, alias="offset")
+    offset_V: Voltage = Field(default=0.0, alias="offset")
     """The voltage that stands for zero."""
-    range_V: _PositiveVolts = Field(default=10.0, alias="range")
+    range_V: PositiveVoltage = Field(default=10.0, alias="range")
     terminals: Literal["default", "differential", "rse", "nrse"] = "default"
 
 
@@ -85,7 +93,7 @@ class BridgeInput(_Input):
     """Half and full bridges have gauges across the load."""
     resistance_ohm: _PositiveOhms = Field(default=350.0, alias="resistance")
     lead_resistance_ohm: _Ohms = Field(default=0.0, alias="lead_resistance")
-    excitation_V: _PositiveVolts = Field(default=2.5, alias="excitation")
+    excitation_V: PositiveVoltage = Field(default=2.5, alias="excitation")
     range: Annotated[Number, Field(gt=0, le=0.2)] = 0.02
     zero: Flag = True
     shunt_ohm: _PositiveOhms | None = Field(default=None, alias="shunt")
@@ -154,7 +162,7 @@ class CommandOutput(Section):
     channel: Annotated[str, _like(r"[\w-]+/ao\d+", 'one analog output, such as "cDAQ1Mod3/ao0"')]
     per_volt: PositiveForce
     polarity: _Polarity = 1
-    range_V: _PositiveVolts = Field(default=10.0, alias="range")
+    range_V: PositiveVoltage = Field(default=10.0, alias="range")
 
 
 class AnalogFrame(FrameKeys):

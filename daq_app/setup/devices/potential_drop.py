@@ -5,14 +5,11 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from daq_app.setup.devices.base import CrackGaugeKeys
-from daq_app.setup.fields import Count, Flag, Interval, Number, Section, _quantity
+from daq_app.setup.fields import Count, Flag, Interval, Number, PositiveVoltage, Section, Voltage, quantity
 from daq_app.setup.units import Dimension
 
-_VOLTAGE = Dimension("voltage", "V", "10 mV", {"V": 1, "mV": 1e-3, "µV": 1e-6, "uV": 1e-6}, open_ended=False)
 _CURRENT = Dimension("current", "A", "10 A", {"A": 1, "mA": 1e-3}, open_ended=False)
-_Voltage = Annotated[float, _quantity(_VOLTAGE, positive=False)]
-_PositiveVoltage = Annotated[float, _quantity(_VOLTAGE, positive=True)]
-_Current = Annotated[float, _quantity(_CURRENT, positive=True)]
+_Current = Annotated[float, quantity(_CURRENT, positive=True)]
 _Name = Annotated[str, Field(min_length=1)]
 
 _SERIAL_KEYS = ("baud", "data_bits", "parity", "stop_bits", "handshake")
@@ -50,7 +47,7 @@ class LinkKeys(Section):
 class MeterKeys(LinkKeys):
     model: Literal["keithley-2182a", "keysight-34420a"]
     nplc: Number = 1.0
-    range_V: _PositiveVoltage = Field(default=0.01, alias="range")
+    range_V: PositiveVoltage = Field(default=0.01, alias="range")
 
     @model_validator(mode="after")
     def _is_on_the_meter(self) -> Self:
@@ -66,7 +63,7 @@ class MeterKeys(LinkKeys):
 class SourceKeys(LinkKeys):
     model: Literal["kepco-bop", "keithley-2400"]
     current_A: _Current = Field(alias="current")
-    compliance_V: _PositiveVoltage = Field(alias="compliance")
+    compliance_V: PositiveVoltage = Field(alias="compliance")
 
     @model_validator(mode="after")
     def _is_within_its_rating(self) -> Self:
@@ -102,12 +99,12 @@ class ChannelGauge(CrackGaugeKeys):
     driver: Literal["daq-channel"]
     channel: _Name
     gain: Annotated[Number, Field(gt=0)]
-    offset_V: _Voltage = Field(default=0.0, alias="offset")
+    offset_V: Voltage = Field(default=0.0, alias="offset")
     reference_channel: _Name | None = None
     reference_gain: Annotated[Number, Field(gt=0)] | None = None
     """None: the same as `gain`."""
-    reference_offset_V: _Voltage = Field(default=0.0, alias="reference_offset")
-    full_scale_V: _PositiveVoltage = Field(default=10.0, alias="full_scale")
+    reference_offset_V: Voltage = Field(default=0.0, alias="reference_offset")
+    full_scale_V: PositiveVoltage = Field(default=10.0, alias="full_scale")
 
     @model_validator(mode="after")
     def _has_its_own_reference(self) -> Self:
