@@ -66,8 +66,8 @@ class Survey:
     def _open(self, table: str, device: Device) -> None:
         with self._reporting(table):
             identity = dict(device.open())
-            details = [identity.pop("model"), *(f"{key} {value}" for key, value in identity.items() if value)]
-            self._findings.append(Finding(table, ", ".join(details)))
+            details = [identity.pop("model"), *(f"{key}: {value}" for key, value in identity.items() if value)]
+            self._findings.append(Finding(table, "; ".join(details)))
             self._working.add(table)
 
     def _close(self, table: str, device: Device) -> None:
