@@ -259,6 +259,16 @@ def test_a_frame_that_means_something_else_is_found_out(ideal, frame, words, mos
     assert loop.frame.halted != (loop.frame.level_N == 0)
 
 
+def test_a_force_out_of_range_before_the_start_leaves_the_frame_alone(ideal):
+    frame = IdealFrame()
+    frame.level_N = 150e3
+    loop = ideal(f"block = {steps((1, 10, 5))}", frame)
+    with pytest.raises(DeviceError, match="before the start"):
+        loop.until(lambda: False)
+    loop.drive.close()
+    assert (frame.level_N, frame.halted) == (150e3, False)
+
+
 @pytest.mark.parametrize("levels", [(2, 10), (-10, 10)])
 def test_a_fracture_shows_within_two_cycles(ideal, levels):
     loop = ideal(f"block = {steps((*levels, 5000))}")

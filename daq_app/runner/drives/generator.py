@@ -186,7 +186,7 @@ class GeneratorDrive:
             seen = Seen(tape.stop, *np.quantile(recent_N, (0.1, 0.9)).tolist())
             if self._player.motion is None and not self._range_N[0] <= seen.force_N <= self._range_N[1]:
                 if self._orders.running:
-                    self._watch.overshoot = (
+                    raise DeviceError(
                         f"the force reads {format_force(seen.force_N)} before the start, outside the rig's range"
                     )
                 return
