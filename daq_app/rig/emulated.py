@@ -88,7 +88,7 @@ class EmulatedRig:
         tables = dict(self._unserved)
         for emulator in self.emulators.values():
             tables |= emulator.tables()
-        ordered = {name: tables[name] for name in ("frame", "daq", "crack_gauge", "camera") if name in tables}
+        ordered: Tables = {name: tables[name] for name in ("frame", "daq", "crack_gauge", "camera") if name in tables}
         return _HEADING + tomlkit.dumps({"name": self._name, "emulated": True, **ordered})
 
 

@@ -87,8 +87,8 @@ class Survey:
         daq = self._daq
         self.channels = daq.channels
         yield Finding("daq", f"{daq.rate_hz:,.6g} samples a second")
-        for name, results in (daq.calibrate() if isinstance(daq, BridgeDaq) else {}).items():
-            yield Finding(f"daq.{name}", ", ".join(f"{key} {value:.4g}" for key, value in results.items()))
+        if isinstance(daq, BridgeDaq):
+            yield from _calibrate(daq)
         daq.start()
         block = daq.read(max(round(_AVERAGE_S * daq.rate_hz), 2))
         for name, values in zip(daq.channels, block.values, strict=True):
@@ -162,3 +162,12 @@ class Survey:
 
     def _acquire(self) -> int:
         return self._daq.read(max(round(self._rig.daq.read_interval_s * self._daq.rate_hz), 1)).stop
+
+
+def _calibrate(daq: BridgeDaq) -> Iterator[Finding]:
+    """A bad bridge does not keep the other channels from being read."""
+    try:
+        for name, results in daq.calibrate().items():
+            yield Finding(f"daq.{name}", ", ".join(f"{key} {value:.4g}" for key, value in results.items()))
+    except DeviceError as error:
+        yield Finding("daq", str(error), "failed")

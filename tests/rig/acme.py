@@ -28,6 +28,7 @@ half = acme_drivers:HalfFrame
 broken = acme_gone:Frame
 [fatigue_daq.daq]
 acme = acme_drivers:Daq
+loose = acme_drivers:LooseBridge
 [fatigue_daq.crack_gauge]
 acme = acme_drivers:Gauge
 [fatigue_daq.camera]
@@ -89,6 +90,13 @@ class Daq(Device):
 
     def clock(self):
         return self.taken
+
+
+class LooseBridge(Daq):
+    def calibrate(self):
+        raise DeviceError("The bridge is open.")
+
+    use_calibration = calibrate
 
 
 class Gauge(Device):

@@ -71,6 +71,12 @@ def test_a_doubtful_reading_is_pointed_out(test, acme_rig, edits, subject, level
     assert words in at_level(check_up(test, acme_rig(*edits)), level)[subject]
 
 
+def test_a_bad_bridge_does_not_hide_the_force(test, acme_rig):
+    findings = check_up(test, acme_rig('"acme"\nsettings = { force', '"loose"\nsettings = { force'))
+    assert at_level(findings, "failed") == {"daq": "The bridge is open."}
+    assert at_level(findings, "ok")["daq.force_N"] == "reads 12 ± 0"
+
+
 def test_a_record_cannot_go_under_a_file(test, tmp_path):
     assert "not a folder" in at_level(check_up(test, load_rig(), tmp_path / "test.toml" / "run"), "failed")["disk"]
 
