@@ -144,7 +144,7 @@ def _overrun(track: Track, state: Ints, step: int) -> bool:
 
 @njit(cache=True)
 def _search_near(track: Track, state: Ints, recent_N: Floats, peak: bool) -> tuple[int, int]:
-    best, longest = -1, (_PROOF if state[MISMATCHED] else _SOME) - 1
+    best, longest = -1, _SOME - 1
     for tried in range(2, 2 * _NEAR + 2):
         progress = state[PROGRESS] + (tried // 2 if tried % 2 else -(tried // 2))
         run = _run(track, max(progress, 0), recent_N, state[HEARD], peak)
@@ -234,7 +234,9 @@ def _recover(track: Track, state: Ints, recent_N: Floats, force_N: float, peak: 
             state[PROGRESS] = progress
             return
     state[FITTED] = state[UNBROKEN] = 0
-    progress, run = _search_near(track, state, recent_N, peak)
+    progress, run = -1, 0
+    if not state[MISMATCHED]:
+        progress, run = _search_near(track, state, recent_N, peak)
     if progress < 0 and state[SPENT] <= _PROOF * (len(track.levels_N) + MEMORY * len(track.upwards)):
         progress, run = _search_far(track, state, recent_N, peak)
     if progress >= 0:
