@@ -22,7 +22,7 @@ _CONFIRMING_READINGS = 5
 _UNUSED_READINGS = 300
 """So many in a row under load, and at least a block of them, earn a warning."""
 _LONGEST_SHARE = 0.95
-"""Of the width. An open lead reads as a crack right through."""
+"""Of the widest crack. An open lead reads as a crack right through."""
 
 
 class Milestone(Stateful):
@@ -64,19 +64,28 @@ class CrackTracker(Stateful):
         self._settings = gauge
         self._gauge: PotentialGauge | None = None
         self._open_above_N = math.inf
-        if gauge is not None:
-            johnson = Johnson(specimen.width_mm, gauge.probe_distance_mm, self._start_mm)
-            self._gauge = PotentialGauge(johnson, self._start_mm, _LONGEST_SHARE * specimen.width_mm)
+        self._events: list[tuple[str, str]] = []
+        # A `notched` part's widest crack is only the end of its table of K.
+        span_mm = None if specimen.geometry == "notched" else specimen.widest_crack_mm
+        if gauge is not None and span_mm is not None:
+            johnson = Johnson(span_mm, gauge.probe_distance_mm, self._start_mm)
+            self._gauge = PotentialGauge(johnson, self._start_mm, _LONGEST_SHARE * span_mm)
             self._open_above_N = gauge.open_above * plan.block_peak_N
+        elif gauge is not None:
+            text = (
+                f'Potential drop has no calibration for a "{specimen.geometry}" specimen. Its readings are recorded, '
+                "but give no crack length, so no crack condition in [stop] or [[loading.when]] is met by them."
+            )
+            has_conditions = test.stop_length_mm is not None or bool(plan.when)
+            self._events.append(("warning" if has_conditions else "note", text))
         self._filter = CrackFilter()
         self._initiation_extension_mm = test.models.initiation_extension_mm
         initiation_mm = specimen.notch_depth_mm + self._initiation_extension_mm
         engineering_mm = specimen.notch_depth_mm + ENGINEERING_CRACK_MM
-        self._initiation = Milestone(initiation_mm if specimen.initial_crack_length_mm is None else math.inf)
+        self._initiation = Milestone(math.inf if specimen.precracked else initiation_mm)
         self._engineering = Milestone(engineering_mm if self._start_mm < engineering_mm else math.inf)
         self.length_mm: float | None = None
         self.sigma_mm: float | None = None
-        self._events: list[tuple[str, str]] = []
         self._last_cycle = 0
         self._used_cycle = 0
         self._unused = 0
@@ -106,7 +115,8 @@ class CrackTracker(Stateful):
                 reading_sigma_mm = math.hypot(self._filter.noise_mm, shared_mm)
                 tables["crack/best"] = {**when, "length_mm": np.array([best_mm]), "sigma_mm": np.array([self.sigma_mm])}
                 self._note_milestones(cycle, best_mm)
-        self._note_use(cycle, used)
+        if self._gauge is not None:
+            self._note_use(cycle, used)
         tables["crack/potential_drop"] = {
             **when,
             "length_mm": np.array([length_mm if used else math.nan]),

@@ -50,7 +50,7 @@ class LifeForecast(Stateful):
         loops = block_loops(test, plan)
         if not model.drive(loops) > 0 or model.peak_N <= 0:
             self.warnings = ["There is no forecast of life: the block never pulls the crack open."]
-        elif model.start_mm >= model.geometry.longest_crack_mm:
+        elif model.start_mm >= model.geometry.valid_mm[1]:
             self.warnings = ["There is no forecast of life: the crack starts beyond the range of the solution for K."]
         else:
             self._life = _Life(test, plan, model, loops)
@@ -86,12 +86,12 @@ class _Life(Stateful):
         self._damage_clock: LoadClock | None = None
         if loops.damage @ loops.count > 0:
             self._damage_clock = LoadClock(plan, loops.damage, loops.count, loops.cycle, loops.first_damage)
-        self._last_mm = min(test.stop_length_mm or math.inf, model.geometry.longest_crack_mm)
-        curve = model.curve(loops, model.geometry.longest_crack_mm)
+        self._last_mm = min(test.stop_length_mm or math.inf, model.geometry.valid_mm[1])
+        curve = model.curve(loops, model.geometry.valid_mm[1])
         self._lengths_mm = curve.length_mm
         self._k_per_force = np.maximum.accumulate(model.geometry.k_per_force(curve.length_mm))
         self._belief = GrowthBelief(curve, model.scatter)
-        self._cracked = test.specimen.initial_crack_length_mm is not None
+        self._cracked = test.specimen.precracked
         self._length_mm = model.start_mm
         self._drive = 0.0  # in blocks' worth
         self._damage = 0.0
@@ -144,7 +144,7 @@ class _Life(Stateful):
         to_fracture = outlook.cycles(to_critical, to_interludes, then_peak=True)
         cycles = _percentiles(np.minimum(to_fracture, outlook.cycles(to_last, to_interludes)))
         allowed = outlook.cycles_allowed()
-        at_stop = self._cracked and self._length_mm >= self._last_mm < self._model.geometry.longest_crack_mm
+        at_stop = self._cracked and self._length_mm >= self._last_mm < self._model.geometry.valid_mm[1]
         p05, p50, p95 = np.maximum(cycles, 0.0 if at_stop else min(allowed, 1.0)).tolist()
 
         ahead = outlook.cycles(_percentiles(to_fan), _percentiles(to_interludes))

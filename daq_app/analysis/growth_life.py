@@ -6,9 +6,9 @@ import numpy as np
 
 from daq_app.analysis.notch_life import BlockLoops, block_loops
 from daq_app.loading.plan import Plan, Stretch
-from daq_app.mechanics.geometry import Geometry, keyhole
+from daq_app.mechanics.geometry import Geometry
 from daq_app.mechanics.growth import GrowthCurve, ParisLaw, critical_length_mm, grow
-from daq_app.setup import FatigueTest, Specimen
+from daq_app.setup import FatigueTest
 
 _SHORTEST_EXTENSION_MM = 0.01
 """K is zero at the very root of a notch, and no crack would ever leave it."""
@@ -33,25 +33,22 @@ class GrowthModel:
 
     def critical_length_mm(self) -> float:
         if self.toughness_MPa_sqrt_m is None:
-            return self.geometry.longest_crack_mm
+            return self.geometry.valid_mm[1]
         return critical_length_mm(self.geometry, self.peak_N, self.toughness_MPa_sqrt_m, self.start_mm)
 
     def curve(self, loops: BlockLoops, end_mm: float) -> GrowthCurve:
         return grow(self.geometry, self.law, self.drive(loops), self.start_mm, end_mm)
 
 
-def geometry_of(specimen: Specimen) -> Geometry:
-    return keyhole(specimen.width_mm, specimen.thickness_mm, specimen.notch_depth_mm, specimen.notch_radius_mm)
-
-
 def growth_model(test: FatigueTest, plan: Plan) -> GrowthModel | None:
     """None for a material with no growth law."""
     specimen, paris = test.specimen, test.material.paris
-    if paris is None:
+    geometry = specimen.crack_geometry(test.material.poisson_ratio)
+    if paris is None or geometry is None:
         return None
     start_mm = specimen.initial_crack_length_mm or specimen.notch_depth_mm + test.models.initiation_extension_mm
     return GrowthModel(
-        geometry=geometry_of(specimen),
+        geometry=geometry,
         law=ParisLaw(paris.coefficient_mm, paris.exponent, test.models.compression),
         scatter=paris.scatter,
         toughness_MPa_sqrt_m=test.material.toughness_MPa_sqrt_m,
@@ -74,7 +71,7 @@ def toughness_warnings(test: FatigueTest, plan: Plan, model: GrowthModel) -> lis
         return ["The material has no toughness, so the forecast runs to the end of the ligament and may be too long."]
     loads = [(stretch, model.start_mm) for stretch in plan.first + plan.block]
     for trigger in plan.when:
-        length_mm = min(max(trigger.crack_length_mm, model.start_mm), model.geometry.longest_crack_mm)
+        length_mm = min(max(trigger.crack_length_mm, model.start_mm), model.geometry.valid_mm[1])
         loads += [(stretch, length_mm) for stretch in trigger.stretches]
     warnings = []
     for stretch, length_mm in loads:

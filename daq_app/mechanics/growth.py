@@ -49,6 +49,6 @@ def grow(geometry: Geometry, law: ParisLaw, block_drive: float, start_mm: float,
 
 def critical_length_mm(geometry: Geometry, peak_N: float, toughness_MPa_sqrt_m: float, start_mm: float) -> float:
     """The first length from `start_mm` at which the peak force brings K to the toughness, or the solution's end."""
-    length_mm = start_mm + (geometry.longest_crack_mm - start_mm) * _STEPS
+    length_mm = start_mm + (geometry.valid_mm[1] - start_mm) * _STEPS
     k_so_far = np.maximum.accumulate(peak_N * geometry.k_per_force(length_mm))
     return float(np.interp(toughness_MPa_sqrt_m, k_so_far, length_mm))

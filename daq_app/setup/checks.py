@@ -35,16 +35,17 @@ def crack_problems(test: FatigueTest) -> Iterator[str]:
             lengths_mm[f"{place}.crack_length"] = condition.crack_length_mm
         if condition.crack_extension_mm:
             lengths_mm[f"{place}.crack_extension"] = specimen.notch_depth_mm + condition.crack_extension_mm
-    if specimen.initial_crack_length_mm is None:
+    widest_mm = specimen.widest_crack_mm
+    if not specimen.precracked:
         lengths_mm["models.initiation_extension"] = specimen.notch_depth_mm + test.models.initiation_extension_mm
     for place, length_mm in lengths_mm.items():
-        if length_mm >= specimen.width_mm:
-            cause = f"a crack {length_mm:g} mm long does not fit in the specimen's width, {specimen.width_mm:g} mm"
+        if widest_mm is not None and length_mm >= widest_mm:
+            cause = f"a crack {length_mm:g} mm long does not fit in the specimen, which ends at {widest_mm:g} mm"
             yield problem(test.source, place, cause)
         elif length_mm <= specimen.start_length_mm:
             cause = (
                 f"a crack length of {length_mm:g} mm is met from the start, at {specimen.start_length_mm:g} mm. "
-                "Length is measured from the load line, extension from the notch root"
+                "Length includes the notch; extension is measured from its root"
             )
             yield problem(test.source, place, cause)
 
