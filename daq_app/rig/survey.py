@@ -11,9 +11,10 @@ import numpy as np
 from daq_app.loading.plan import Plan
 from daq_app.rig import Devices
 from daq_app.rig.findings import Finding
+from daq_app.rig.generator import refused_steps
 from daq_app.setup import RigSetup
 from daq_app.setup.units import format_force
-from drivers.contracts import BridgeDaq, Camera, CrackGauge, Cycling, Device, DeviceError, GeneratorFrame
+from drivers.contracts import BridgeDaq, Camera, CrackGauge, Device, DeviceError, GeneratorFrame
 
 _Result = TypeVar("_Result")
 
@@ -112,14 +113,8 @@ class Survey:
         status = frame.status()
         yield Finding("frame", "ready") if status.ready else Finding("frame", f"not ready: {status.fault}", "failed")
         if isinstance(frame, GeneratorFrame):
-            for stretch in self._plan.stretches:
-                if len(stretch.levels_N) > 2:
-                    cause = "its generator cannot play a history"
-                else:
-                    cycling = Cycling(float(np.ptp(stretch.levels_N)) / 2, stretch.cycles / stretch.seconds, count=1)
-                    cause = frame.refusal(float(stretch.levels_N.mean()), cycling)
-                if cause:
-                    yield Finding("frame", f"{stretch.label}: {cause}", "failed")
+            for label, cause in refused_steps(frame, self._plan):
+                yield Finding("frame", f"{label}: {cause}", "failed")
 
     def _read_gauge(self, gauge: CrackGauge) -> Iterator[Finding]:
         reading = self._while_acquiring(lambda: gauge.read(self._daq.clock))

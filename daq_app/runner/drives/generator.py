@@ -9,8 +9,9 @@ from daq_app.analysis.reversals import Reversals
 from daq_app.loading.plan import Plan, Stretch
 from daq_app.loading.sequence import Place
 from daq_app.loading.timeline import Turn
-from daq_app.runner.drives.generator_player import MOST_AT_ONCE, NoForce, Player, Seen
-from daq_app.runner.drives.generator_score import Leg, Score
+from daq_app.rig.generator import refused_steps
+from daq_app.runner.drives.generator_player import NoForce, Player, Seen
+from daq_app.runner.drives.generator_score import Score
 from daq_app.runner.drives.generator_watch import Watch
 from daq_app.runner.tape import Tape
 from daq_app.setup import FatigueTest, RigSetup
@@ -33,12 +34,8 @@ def check_generator(frame: GeneratorFrame, test: FatigueTest, rig: RigSetup, pla
                 yield problem(rig.source, "frame", f"not ready: {status.fault}. Put that right at the frame")
         except DeviceError as error:
             yield problem(rig.source, "frame", str(error))
-        for stretch in plan.stretches:
-            leg = Leg(stretch, Place(), 2 * stretch.repeats, rising=True)
-            if len(stretch.levels_N) != 2:
-                yield problem(test.source, stretch.label, "this frame's generator cannot play a history")
-            elif cause := frame.refusal(leg.mean_N, leg.cycling(min(stretch.repeats, MOST_AT_ONCE))):
-                yield problem(test.source, stretch.label, cause)
+        for label, cause in refused_steps(frame, plan):
+            yield problem(test.source, label, cause)
 
     refuse(problems())
 

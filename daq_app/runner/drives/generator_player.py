@@ -18,13 +18,12 @@ from typing import NamedTuple, TypeVar
 from daq_app.loading.command import RAMP_S
 from daq_app.loading.plan import Stretch
 from daq_app.loading.sequence import Place
+from daq_app.rig.generator import MOST_AT_ONCE
 from daq_app.runner.drives.generator_score import Leg, Score
 from daq_app.runner.drives.generator_watch import Locator, Ramp, Run
 from daq_app.setup.units import format_force
 from drivers.contracts import DeviceError, FrameStatus, GeneratorFrame, Progress
 
-MOST_AT_ONCE = 1_000_000
-"""Cycles in one run: a generator that has lost its computer stops there at the latest."""
 _LEAST_AT_ONCE = 2
 _LEAST_RAMP_S = 0.2
 _SLOW_RAMP_S = 2.0  # a hold does not wait for a longer one
