@@ -68,6 +68,10 @@ class CrackGaugeKeys(Section):
 class CameraKeys(Section):
     interval_s: Interval = 60.0
     scale_mm_per_px: PixelSize = 0.025
+    root_px: tuple[Annotated[Number, Field(ge=0)], Annotated[Number, Field(ge=0)]] | None = None
+    """The notch root in the first picture, from its top left corner. None: look for it."""
+    heading_deg: Annotated[Number, Field(ge=-360, le=360)] | None = None
+    """The way that the notch points in the picture: 0 is right, 90 up. None: as the picture shows."""
     dwell_at: _Share | None = None
     """The share of the block's peak force at which the loading pauses for each picture."""
 
