@@ -28,6 +28,10 @@ class Status:
     initiation_cycle: int | None = None
     damage: float | None = None
     """Sum of initiation damage so far; the model expects a crack at 1."""
+    damage_measured: float | None = None
+    """The same sum from the gauge's strain. It stands still once the gauge is void."""
+    loop_energy_MJ_per_m3: float | None = None
+    """Predicted ΔW of the last loop that closed before a crack showed."""
     remaining_cycles: dict[str, float] | None = None
     """Keys p05, p50 and p95. None where there is no forecast."""
     fan: dict[str, list[float]] | None = None

@@ -1,16 +1,23 @@
-"""The loops that a test's plan will make, and their damage, before any load is applied."""
+"""The loops that a test's plan will make, their damage and the life to initiation, before any load is applied."""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from daq_app.analysis.loops import LoopAnalysis
+from daq_app.analysis.notch_model import notch_factor
 from daq_app.arrays import Floats, Rows
+from daq_app.errors import InputError
 from daq_app.loading.plan import Plan, Stretch
 from daq_app.setup import FatigueTest
+from daq_app.setup.fatigue_test import NEUBER_AGREEMENT_LIMIT
+from daq_app.setup.messages import problem, refuse
 
 _SETTLED_PASS = 3
 """Whatever came before, a repeated sequence closes the same loops in this pass as in every later one."""
+_LEAST_SHARE_TO_WARN = 0.1
 
 
 @dataclass(frozen=True)
@@ -20,37 +27,107 @@ class BlockLoops:
     force_max_N: Floats
     force_min_N: Floats
     count: Floats
+    strain_range_neuber: Floats
     damage: Floats
     """Of one loop of the row; NaN without notch data."""
     cycle: Floats
     """The cycles of the block that have been played when the row's last loop closes."""
     first_damage: float
-    """Of the `first` steps, taken from zero force and back to it, with open loops as halves."""
+    """All that the `first` steps add to the steady blocks' damage, with the loops that they leave open as halves."""
+
+
+@dataclass(frozen=True)
+class InitiationLife:
+    blocks: float
+    """After the `first` steps; 0 if the crack starts during them, inf if it never does."""
+    cycles: float
+    """With those of the `first` steps."""
+    notch_factor: float
+    damage_per_block: float
+    first_damage: float
+    warnings: tuple[str, ...]
+
+
+def initiation_life(test: FatigueTest, plan: Plan) -> InitiationLife | None:
+    """The life to a damage sum of 1. None for a specimen that starts cracked, or if `damage` works from an S-N curve.
+
+    Raises InputError, naming the keys, if a property is missing.
+    """
+    specimen, material = test.specimen, test.material
+    if specimen.precracked or test.models.by_stress_life:
+        return None
+    needed = {"modulus": material.modulus_MPa, "cyclic": material.cyclic, "strain_life": material.strain_life}
+    cause = "is missing, and the life to initiation needs it"
+    refuse(problem(test.source, f"material.{key}", cause) for key, value in needed.items() if value is None)
+    if specimen.stress_per_force_MPa_per_N is None:
+        raise InputError(problem(test.source, "specimen.nominal_stress_per_force", cause))
+
+    loops = block_loops(test, plan)
+    per_block = float(loops.damage @ loops.count)
+    if loops.first_damage >= 1:
+        first = block_loops(test, Plan((), plan.first, ()))
+        blocks, cycles = 0.0, _cycles_to_share(1 / loops.first_damage, first, plan.first)
+    elif per_block > 0 and math.isfinite(steady := (1 - loops.first_damage) / per_block):
+        whole, share = divmod(steady, 1)
+        blocks = whole + _cycles_to_share(share, loops, plan.block) / plan.cycles_per_block
+        cycles = sum(stretch.cycles for stretch in plan.first) + blocks * plan.cycles_per_block
+    else:
+        blocks = cycles = math.inf
+    warnings = tuple(_warnings(test, plan, loops))
+    return InitiationLife(blocks, cycles, notch_factor(test), per_block, loops.first_damage, warnings)
 
 
 def block_loops(test: FatigueTest, plan: Plan) -> BlockLoops:
+    """The `first` steps are played before it, so that an overload among them sets its mean stresses."""
     first_N, first_weights, _ = _shorten(plan.first)
     block_N, weights, cycles = _shorten(plan.block)
 
     analysis = LoopAnalysis(test, tolerance=0.0)
-    _play(analysis, np.concatenate([[0.0], first_N, np.tile(block_N, _SETTLED_PASS - 1)]))
+    early = _play(analysis, np.concatenate([[0.0], first_N, np.tile(block_N, _SETTLED_PASS - 1)]))
     loops = _play(analysis, block_N)
     closed_at = loops["cycle"]
+    first_damage = 0.0
+    if plan.first:
+        early_weights = np.concatenate([[1.0], first_weights, np.tile(weights, _SETTLED_PASS - 1)])
+        done = early["damage"] @ early_weights[early["cycle"]] + analysis.finish()["damage"].sum()
+        first_damage = max(float(done - (_SETTLED_PASS - 1) * loops["damage"] @ weights[closed_at]), 0.0)
     return BlockLoops(
         force_max_N=loops["force_max_N"],
         force_min_N=loops["force_min_N"],
         count=weights[closed_at],
+        strain_range_neuber=loops["strain_range_neuber"],
         damage=loops["damage"],
         cycle=cycles[closed_at],
-        first_damage=_damage_alone(test, first_N, first_weights),
+        first_damage=first_damage,
     )
 
 
-def _damage_alone(test: FatigueTest, levels_N: Floats, weights: Floats) -> float:
-    analysis = LoopAnalysis(test, tolerance=0.0)
-    loops = _play(analysis, np.pad(levels_N, 1))
-    closed = loops["damage"] @ np.pad(weights, 1, constant_values=1.0)[loops["cycle"]]
-    return float(closed + analysis.finish()["damage"].sum())
+def _cycles_to_share(share: float, loops: BlockLoops, stretches: tuple[Stretch, ...]) -> float:
+    """Until that share of a block's damage is done. The steps come in order, and each spreads its damage evenly."""
+    ends = np.cumsum([0.0, *(stretch.cycles for stretch in stretches)])
+    done = np.cumsum(np.bincount(np.searchsorted(ends, loops.cycle), loops.damage * loops.count, len(ends)))
+    return float(np.interp(share * done[-1], done, ends))
+
+
+def _warnings(test: FatigueTest, plan: Plan, loops: BlockLoops) -> Iterator[str]:
+    specimen, yield_MPa = test.specimen, test.material.yield_strength_MPa
+    if specimen.notch_kt is None:
+        return
+    largest_N = max(float(np.abs(stretch.levels_N).max()) for stretch in plan.first + plan.block)
+    nominal_MPa = largest_N * (specimen.stress_per_force_MPa_per_N or 0.0)
+    if yield_MPa is not None and nominal_MPa > yield_MPa:
+        yield (
+            f"The net section yields: the nominal stress reaches {nominal_MPa:.0f} MPa, and the yield strength is "
+            f"{yield_MPa:.0f} MPa. The notch rules assume that it stays elastic, so the notch strain may be higher."
+        )
+    damage = loops.damage * loops.count
+    beyond = damage[loops.strain_range_neuber > NEUBER_AGREEMENT_LIMIT].sum()
+    if test.models.notch_rule == "neuber" and beyond > _LEAST_SHARE_TO_WARN * damage.sum():
+        yield (
+            f"{100 * beyond / damage.sum():.0f} % of the initiation damage comes from strain ranges above "
+            f"{NEUBER_AGREEMENT_LIMIT} (up to {loops.strain_range_neuber.max():.4f}), where Neuber's rule "
+            'overestimated the strain on keyhole specimens. Compare notch_rule = "esed".'
+        )
 
 
 def _play(analysis: LoopAnalysis, levels_N: Floats) -> Rows:

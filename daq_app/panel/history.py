@@ -26,8 +26,7 @@ UNLOADING_REVERSALS = 3
 def read_heading(run: Run) -> Heading:
     test = thaw(run.setup)
     specimen = test.specimen
-    size = f"W {specimen.width_mm:.4g} mm, B {specimen.thickness_mm:.4g} mm"
-    parts = (specimen.id and f"Specimen {specimen.id}", specimen.geometry, size, test.material.name)
+    parts = (specimen.id and f"Specimen {specimen.id}", specimen.geometry, specimen.size, test.material.name)
     return Heading(
         name=test.name,
         specimen="  ·  ".join(part for part in parts if part),
@@ -82,7 +81,7 @@ class HistoryReader:
             gauged = bisect_left(range(length), True, key=void)
             cycle = int(self._cell("loops", "cycle", gauged - 1)) if gauged else 0
             changes = {"gauge_void_cycle": cycle, "last_gauged": self._last_gauged(cycle)}
-        columns = ("strain_range_measured", "strain_range_neuber")
+        columns = ("strain_range_measured", "strain_range_neuber", "strain_range_esed")
         parts = [
             self._run.read("loops", 0, min(END_LOOPS, gauged), columns),
             self._run.sample("loops", LOOP_POINTS, columns),

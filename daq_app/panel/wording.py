@@ -118,9 +118,12 @@ def _cycles(snapshot: Snapshot) -> Reading:
         lines.append(f"{rounded(status.cycles_per_second)} Hz")
     if status.initiation_cycle is not None:
         lines.append(f"initiation at {status.initiation_cycle:,}")
-    elif status.damage is not None and math.isfinite(status.damage):
-        lines.append(f"damage sum {status.damage:.2f}")
-    return Reading(f"{status.cycles:,}", "\n".join(lines))
+    damage = []
+    if status.damage is not None and math.isfinite(status.damage) and status.initiation_cycle is None:
+        damage.append(f"damage sum {status.damage:.2f}")
+    if status.damage_measured is not None:
+        damage.append(f"{'by' if damage else 'damage sum by'} gauge {status.damage_measured:.2f}")
+    return Reading(f"{status.cycles:,}", "\n".join(", ".join(parts) for parts in (lines, damage) if parts))
 
 
 def _block(snapshot: Snapshot) -> Reading:

@@ -188,6 +188,7 @@ class Control:
             crack_sigma_mm=analysis.crack.sigma_mm,
             initiation_cycle=analysis.crack.initiation_cycle,
             damage=damage if damage == damage else None,
+            **analysis.loops.readouts(),
             remaining_cycles=remaining,
             fan=forecast.fan if forecast else None,
             cycles_per_block=plan.cycles_per_block,

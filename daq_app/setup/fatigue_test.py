@@ -14,6 +14,9 @@ NotchFactor = Literal["kt", "peterson", "neuber", "neuber-distance", "critical-d
 StrainRule = Literal["morrow", "swt", "landgraf", "energy"]
 StressRule = Literal["miner", "broutman-sahu", "damage-lines"]
 
+NEUBER_AGREEMENT_LIMIT = 0.0045
+"""Measured on keyhole specimens: Neuber's rule matches the gauge up to this strain range and overestimates above it."""
+
 
 class Models(Section):
     notch_rule: NotchRule = "neuber"

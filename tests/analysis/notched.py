@@ -22,16 +22,19 @@ kt = 3.65
 {specimen}
 [material]
 {material}
+[models]
+{models}
 [loading]
 frequency = "10 Hz"
 block = [{{ kind = "cycles", min = "1 kN", max = "8 kN", count = 10 }}]
 """
 
 
-def keyhole(material='base = "sae-0030"', specimen=""):
+def keyhole(material='base = "sae-0030"', specimen="", **models):
+    lines = "\n".join(f'{key} = "{value}"' for key, value in models.items())
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "test.toml"
-        path.write_text(_TEST.format(material=material, specimen=specimen), encoding="utf-8")
+        path.write_text(_TEST.format(material=material, specimen=specimen, models=lines), encoding="utf-8")
         return load_test(path)
 
 
@@ -42,3 +45,26 @@ def reversals(force_N, strain=None):
         "force_N": np.array(force_N, float),
         "strain": np.full(count, np.nan) if strain is None else np.array(strain, float),
     }
+
+
+def disc(folder, radius_mm=1.5, material="", notch_factor="kt"):
+    """Writes the test file of Łukaszewicz and Osipiuk's C45 disc."""
+    path = folder / "disc.toml"
+    path.write_text(
+        f"""
+        [specimen]
+        geometry = "disc"
+        width = "74 mm"
+        thickness = "4 mm"
+        notch_depth = "20 mm"
+        notch_radius = "{radius_mm} mm"
+        [material]
+        {material}
+        [models]
+        notch_factor = "{notch_factor}"
+        [loading]
+        block = [{{ kind = "cycles", min = "0 kN", max = "5 kN", count = 1000 }}]
+        """,
+        encoding="utf-8",
+    )
+    return path

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from daq_app.analysis.loops import LoopAnalysis
 from daq_app.arrays import join_rows, row_count
+from daq_app.status import Status
 from tests.analysis.notched import ELASTIC_MPA_PER_N, keyhole, reversals
 
 KEYHOLE = keyhole()
@@ -70,20 +71,58 @@ def test_without_notch_data_loops_are_still_counted_and_measured(changes):
     assert np.isnan(analysis.damage_sum)
 
 
+@pytest.mark.parametrize(("rule", "range_MPa", "strain"), [("neuber", 581.24, 0.0049279), ("esed", 551.99, 0.0040917)])
+def test_both_strains_are_recorded_and_the_notch_rule_feeds_damage(rule, range_MPa, strain):
+    force_N = np.array([385, -385] * 2) / ELASTIC_MPA_PER_N
+    loops = LoopAnalysis(keyhole(notch_rule=rule)).feed(reversals(force_N))
+    assert loops["strain_range_neuber"] == pytest.approx([0.0049279], rel=1e-3)
+    assert loops["strain_range_esed"] == pytest.approx([0.0040917], rel=1e-3)
+    assert loops["stress_range_MPa"] == pytest.approx([range_MPa], rel=1e-3)
+    assert loops["mean_stress_MPa"] == pytest.approx([0], abs=0.01)
+    turns = 2 / loops["damage"][0]
+    assert 653 / 207e3 * turns**-0.082 + 0.28 * turns**-0.51 == pytest.approx(strain / 2, rel=1e-3)
+
+
+@pytest.mark.parametrize(("rule", "life"), [("morrow", 51_671), ("swt", 40_861), ("landgraf", 85_774)])
+def test_the_measured_sum_follows_the_gauge_and_stands_still_once_it_is_void(rule, life):
+    analysis = LoopAnalysis(keyhole(damage=rule))
+    assert analysis.readouts() == {"damage_measured": None, "loop_energy_MJ_per_m3": None}
+    table = reversals(np.array([385, -385] * 4) / ELASTIC_MPA_PER_N, strain=[0.013, 0.009] * 4)
+    assert analysis.feed(table)["damage_measured_sum"] == pytest.approx(np.array([1, 2, 3]) / life, rel=1e-3)
+    analysis.void_gauge()
+    assert np.isnan(analysis.feed(table)["damage_measured_sum"]).all()
+    status = Status("running", **analysis.readouts())
+    assert (status.damage_measured, status.loop_energy_MJ_per_m3) == pytest.approx((3 / life, 1.1527), rel=1e-3)
+
+
+def test_without_a_gauge_there_is_no_measured_sum():
+    analysis = LoopAnalysis(KEYHOLE)
+    analysis.feed(reversals(NESTED_N))
+    assert analysis.readouts()["damage_measured"] is None
+
+
+@pytest.mark.parametrize(
+    "test",
+    [KEYHOLE, keyhole(damage="swt"), keyhole(damage="landgraf", notch_rule="esed"), keyhole(damage="energy")],
+    ids=lambda test: test.models.damage,
+)
+@settings(max_examples=50)
 @given(
     st.lists(st.integers(-4, 4).map(lambda level: 5e3 * level), max_size=50)
     | st.lists(st.floats(-2e4, 2e4), max_size=50),
     st.lists(st.integers(0, 50), max_size=6),
 )
-def test_cutting_or_restoring_anywhere_changes_nothing_and_damage_never_falls(force_N, cuts):
-    table = reversals(force_N, strain=np.arange(len(force_N)) ** 2)
-    whole = LoopAnalysis(KEYHOLE)
+def test_cutting_or_restoring_anywhere_changes_nothing_and_damage_never_falls(test, force_N, cuts):
+    index = np.arange(len(force_N))
+    table = reversals(force_N, strain=np.where(index % 7 == 6, np.nan, index**2 % 11 * 1e-3))
+    whole = LoopAnalysis(test)
     expected = join_rows([whole.feed(table), whole.finish()])
-    analysis, parts = LoopAnalysis(KEYHOLE), []
+    analysis, parts = LoopAnalysis(test), []
     for number, part in enumerate(np.split(np.arange(len(force_N)), sorted(cuts))):
         parts.append(analysis.feed({name: column[part] for name, column in table.items()}))
         if number % 2 == 0:
-            state, analysis = analysis.state(), LoopAnalysis(KEYHOLE)
+            state, analysis = analysis.state(), LoopAnalysis(test)
             analysis.restore(state)
     np.testing.assert_equal(join_rows([*parts, analysis.finish()]), expected)
+    assert analysis.readouts() == whole.readouts()
     assert (np.diff(expected.get("damage_sum", []), prepend=0) >= 0).all()

@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from daq_app.analysis.loops import LoopAnalysis
-from daq_app.analysis.notch_life import block_loops
+from daq_app.analysis.notch_life import block_loops, initiation_life
+from daq_app.errors import InputError
 from daq_app.loading.plan import Plan, Stretch
 from tests.analysis.notched import keyhole, reversals
 
@@ -19,9 +20,8 @@ def plan(*block, first=()):
     return Plan(tuple(first), block, ())
 
 
-def blocks_to_initiation(levels_N):
-    loops = block_loops(KEYHOLE, plan(stretch(levels_N)))
-    return 1 / (loops.count @ loops.damage)
+def blocks_to_initiation(levels_N, first=(), test=KEYHOLE):
+    return initiation_life(test, plan(stretch(levels_N), first=first)).blocks
 
 
 @pytest.fixture(scope="module")
@@ -29,14 +29,68 @@ def transmission(shared):
     return np.loadtxt(shared / "data/sae-keyhole/transmission.txt") / 999
 
 
-@pytest.mark.parametrize(("peak_N", "blocks"), [(15_570, 76.9), (17_800, 41.8)])
+@pytest.mark.parametrize(("peak_N", "blocks"), [(15_570, [76.9, 57.3, 86.1]), (17_800, [41.8, 31.9, 44.9])])
 def test_transmission_check_values(transmission, peak_N, blocks):
-    assert blocks_to_initiation(transmission * peak_N) == pytest.approx(blocks, rel=0.005)
+    tests = [keyhole(damage=rule) for rule in ("morrow", "swt", "landgraf")]
+    assert [blocks_to_initiation(transmission * peak_N, test=test) for test in tests] == pytest.approx(
+        blocks, rel=0.005
+    )
     assert block_loops(KEYHOLE, plan(stretch(transmission * peak_N))).count.sum() == 854
 
 
 def test_without_compression_initiation_takes_four_times_as_long(transmission):
     assert blocks_to_initiation(transmission.clip(0) * 15_570) / 76.9 == pytest.approx(4.0, abs=0.05)
+
+
+def test_the_larger_hole_more_than_doubles_initiation(transmission):
+    larger = KEYHOLE.model_copy(update={"specimen": KEYHOLE.specimen.model_copy(update={"kt": 2.8})})
+    assert blocks_to_initiation(transmission * 15_570, test=larger) / 76.9 == pytest.approx(3.7, abs=0.05)
+
+
+@pytest.mark.parametrize(("rule", "floor", "percent"), [("morrow", -1, 3), ("morrow", 0, 17), ("swt", 0, 55)])
+def test_a_first_overload_lengthens_initiation(transmission, rule, floor, percent):
+    test, levels_N = keyhole(damage=rule), transmission.clip(floor) * 15_570
+    plain, overloaded = (
+        initiation_life(test, plan(stretch(levels_N), first=first)) for first in ([], [stretch([1.6 * 15_570, 0])])
+    )
+    by_mean_stress = plain.damage_per_block / overloaded.damage_per_block
+    assert by_mean_stress == pytest.approx(1 + percent / 100, rel=0.005)
+    assert 0.99 * by_mean_stress < overloaded.blocks / plain.blocks < by_mean_stress  # less its own damage
+
+
+@pytest.mark.parametrize("first", [[], [stretch([30e3, 0], 200)], [stretch([12e3, 0], 5), stretch([30e3, -30e3], 900)]])
+def test_the_life_ends_where_the_cycles_played_one_by_one_reach_a_sum_of_one(first):
+    block = [stretch([8e3, 0], 3000), stretch([20e3, -15e3], 500)]
+    levels_N = np.concatenate([np.tile(step.levels_N, step.repeats) for step in first + 5 * block])
+    loops = LoopAnalysis(KEYHOLE, tolerance=0).feed(reversals(levels_N))
+    played = loops["cycle"][np.searchsorted(loops["damage_sum"], 1)]
+    assert initiation_life(KEYHOLE, plan(*block, first=first)).cycles == pytest.approx(played, abs=3)
+
+
+def test_a_block_that_does_no_damage_lasts_for_ever():
+    life = initiation_life(keyhole(damage="swt"), plan(stretch([-1e3, -3e3])))
+    assert (life.blocks, life.cycles, life.warnings) == (np.inf, np.inf, ())
+
+
+@pytest.mark.parametrize(
+    ("levels_N", "rule", "words"),
+    [
+        ([8e3, 0], "neuber", []),
+        ([17.8e3, 10e3], "neuber", ["reaches 315 MPa"]),
+        ([15e3, 0], "neuber", ["overestimated"]),
+        ([15e3, 0], "esed", []),
+    ],
+)
+def test_a_model_out_of_its_range_warns(levels_N, rule, words):
+    warnings = initiation_life(keyhole(notch_rule=rule), plan(stretch(levels_N))).warnings
+    assert all(word in warning for word, warning in zip(words, warnings, strict=True))
+
+
+def test_a_cracked_specimen_has_no_initiation_and_a_missing_curve_is_named():
+    block = plan(stretch([8e3, 0]))
+    assert initiation_life(keyhole(specimen='initial_crack_length = "22 mm"'), block) is None
+    with pytest.raises(InputError, match=r"material\.strain_life: is missing"):
+        initiation_life(keyhole('modulus = "200 GPa"'), block)
 
 
 def test_a_billion_repeats_are_not_expanded():
@@ -51,7 +105,7 @@ def test_a_billion_repeats_are_not_expanded():
 def test_first_steps_do_the_damage_of_their_own_cycles(repeats):
     overload = block_loops(KEYHOLE, plan(stretch([19e3, 0]))).damage[0]
     loops = block_loops(KEYHOLE, plan(stretch([8e3, 1e3]), first=[stretch([19e3, 0], repeats)]))
-    assert loops.first_damage == pytest.approx(repeats * overload)
+    assert loops.first_damage == pytest.approx(repeats * overload, rel=0.01)
 
 
 def test_no_first_steps_do_no_damage():

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 from daq_app.mechanics import CyclicCurve, NotchPath, neuber_range
+from daq_app.mechanics.notch import esed_range, notch_range, stress_range
 
 STEEL = CyclicCurve(207_000, 708, 0.13)
 paths = st.lists(st.integers(-7, 7).map(lambda level: 100.0 * level), max_size=40)
@@ -83,3 +84,26 @@ def test_a_missing_point_leaves_the_memory_alone():
 def test_a_curve_without_hardening_is_refused():
     with pytest.raises(ValueError, match="positive"):
         CyclicCurve(207_000, 708, 0)
+
+
+@pytest.mark.parametrize(
+    ("elastic_MPa", "stress_MPa", "strain"),
+    [(500, 449.28, 0.0024629), (770, 551.99, 0.0040917), (1540, 685.79, 0.0108802)],
+)
+def test_esed_check_values(elastic_MPa, stress_MPa, strain):
+    assert np.ravel(esed_range(elastic_MPa, STEEL)) == pytest.approx([stress_MPa, strain], rel=1e-4)
+    assert stress_range(strain, STEEL) == pytest.approx([stress_MPa], rel=1e-4)
+
+
+@pytest.mark.parametrize("exponent", [0.05, 0.13, 0.4])
+def test_esed_gives_back_the_stress_that_its_equation_was_written_from(exponent):
+    stress_MPa = np.linspace(1, 900, 200)
+    plastic = (stress_MPa / 708) ** (1 / exponent)
+    elastic_MPa = np.sqrt(stress_MPa**2 + 207e3 * 2 * stress_MPa * plastic / (exponent + 1))
+    found = NotchPath(CyclicCurve(207e3, 708, exponent), "esed").feed(elastic_MPa)
+    np.testing.assert_allclose(found, [stress_MPa, stress_MPa / 207e3 + plastic], rtol=1e-3)
+
+
+def test_without_a_notch_the_stress_is_the_nominal_one():
+    strain = 2 * (300 / 207e3 + (300 / 708) ** (1 / 0.13))
+    assert np.ravel(notch_range(600, STEEL, "unnotched")) == pytest.approx([600, strain])
