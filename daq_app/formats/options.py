@@ -1,0 +1,40 @@
+"""What a user can say about a file, where the file itself leaves doubt."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from daq_app.errors import InputError
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """For a role, the column that has it: a name, or a number from 1."""
+    units: Mapping[str, str] = field(default_factory=dict)
+    """For a role or a column, its unit."""
+    decimal: Literal["point", "comma"] | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    """A workbook's sheet or a TDMS file's group: a name, or a number from 1."""
+    as_keys: bool = False
+    """Whether messages name an option as a key of a test or rig file, and not as a flag."""
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file with its options. It words the messages about them."""
+
+    path: Path
+    options: ReadOptions
+
+    def error(self, cause: str, line: int | None = None) -> InputError:
+        return InputError(f"{self.path}{f', line {line}' if line else ''}: {cause}")
+
+    def option(self, name: str, value: str, of: str = "") -> str:
+        """As the user would type it: `--unit force=kN`, or `unit = "kN"` in a file."""
+        if self.options.as_keys:
+            return f'{name} = "{value}"'
+        word = f"{of}={value}" if of else value
+        return f'--{name} "{word}"' if set(word) & set(" ()[]<>|&;") else f"--{name} {word}"
