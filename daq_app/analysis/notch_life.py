@@ -33,7 +33,7 @@ class BlockLoops:
     cycle: Floats
     """The cycles of the block that have been played when the row's last loop closes."""
     first_damage: float
-    """All that the `first` steps add to the steady blocks' damage, with the loops that they leave open as halves."""
+    """Of the `first` steps, from zero force, with the loops that they leave open as halves."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,7 @@ class InitiationLife:
     """With those of the `first` steps."""
     notch_factor: float
     damage_per_block: float
+    """In steady state."""
     first_damage: float
     warnings: tuple[str, ...]
 
@@ -64,33 +65,30 @@ def initiation_life(test: FatigueTest, plan: Plan) -> InitiationLife | None:
 
     loops = block_loops(test, plan)
     per_block = float(loops.damage @ loops.count)
-    if loops.first_damage >= 1:
-        first = block_loops(test, Plan((), plan.first, ()))
-        blocks, cycles = 0.0, _cycles_to_share(1 / loops.first_damage, first, plan.first)
-    elif per_block > 0 and math.isfinite(steady := (1 - loops.first_damage) / per_block):
+    # The first block is followed on its own: until its peak has passed, the mean stresses are not yet the steady ones.
+    opening = plan.first + plan.block
+    ends, done = _step_ends(opening), _damage_by_step(test, opening)
+    if done[-1] >= 1:
+        cycles = float(np.interp(1, done, ends))
+    elif per_block > 0 and math.isfinite(steady := (1 - float(done[-1])) / per_block):
         whole, share = divmod(steady, 1)
-        blocks = whole + _cycles_to_share(share, loops, plan.block) / plan.cycles_per_block
-        cycles = sum(stretch.cycles for stretch in plan.first) + blocks * plan.cycles_per_block
+        cycles = float(ends[-1]) + whole * plan.cycles_per_block + _cycles_to_share(share, loops, plan.block)
     else:
-        blocks = cycles = math.inf
+        cycles = math.inf
+    blocks = max(cycles - float(ends[len(plan.first)]), 0.0) / plan.cycles_per_block
     warnings = tuple(_warnings(test, plan, loops))
     return InitiationLife(blocks, cycles, notch_factor(test), per_block, loops.first_damage, warnings)
 
 
 def block_loops(test: FatigueTest, plan: Plan) -> BlockLoops:
     """The `first` steps are played before it, so that an overload among them sets its mean stresses."""
-    first_N, first_weights, _ = _shorten(plan.first)
+    first_N, _, _ = _shorten(plan.first)
     block_N, weights, cycles = _shorten(plan.block)
 
     analysis = LoopAnalysis(test, tolerance=0.0)
-    early = _play(analysis, np.concatenate([[0.0], first_N, np.tile(block_N, _SETTLED_PASS - 1)]))
+    _play(analysis, np.concatenate([[0.0], first_N, np.tile(block_N, _SETTLED_PASS - 1)]))
     loops = _play(analysis, block_N)
     closed_at = loops["cycle"]
-    first_damage = 0.0
-    if plan.first:
-        early_weights = np.concatenate([[1.0], first_weights, np.tile(weights, _SETTLED_PASS - 1)])
-        done = early["damage"] @ early_weights[early["cycle"]] + analysis.finish()["damage"].sum()
-        first_damage = max(float(done - (_SETTLED_PASS - 1) * loops["damage"] @ weights[closed_at]), 0.0)
     return BlockLoops(
         force_max_N=loops["force_max_N"],
         force_min_N=loops["force_min_N"],
@@ -98,13 +96,32 @@ def block_loops(test: FatigueTest, plan: Plan) -> BlockLoops:
         strain_range_neuber=loops["strain_range_neuber"],
         damage=loops["damage"],
         cycle=cycles[closed_at],
-        first_damage=first_damage,
+        first_damage=float(_damage_by_step(test, plan.first)[-1]),
     )
+
+
+def _damage_by_step(test: FatigueTest, stretches: tuple[Stretch, ...]) -> Floats:
+    """The sum before the first step and after each, from a virgin notch, with the loops then open as halves."""
+    analysis = LoopAnalysis(test, tolerance=0.0)
+    _play(analysis, np.zeros(1))
+    closed, sums = 0.0, [0.0]
+    for stretch in stretches:
+        levels_N, weights, _ = _shorten((stretch,))
+        loops = _play(analysis, levels_N)
+        closed += loops["damage"] @ weights[loops["cycle"]]
+        state = analysis.state()
+        sums.append(closed + analysis.finish()["damage"].sum())
+        analysis.restore(state)
+    return np.maximum.accumulate(sums)
+
+
+def _step_ends(stretches: tuple[Stretch, ...]) -> Floats:
+    return np.cumsum([0.0, *(stretch.cycles for stretch in stretches)])
 
 
 def _cycles_to_share(share: float, loops: BlockLoops, stretches: tuple[Stretch, ...]) -> float:
     """Until that share of a block's damage is done. The steps come in order, and each spreads its damage evenly."""
-    ends = np.cumsum([0.0, *(stretch.cycles for stretch in stretches)])
+    ends = _step_ends(stretches)
     done = np.cumsum(np.bincount(np.searchsorted(ends, loops.cycle), loops.damage * loops.count, len(ends)))
     return float(np.interp(share * done[-1], done, ends))
 

@@ -120,9 +120,9 @@ def _cycles(snapshot: Snapshot) -> Reading:
         lines.append(f"initiation at {status.initiation_cycle:,}")
     damage = []
     if status.damage is not None and math.isfinite(status.damage) and status.initiation_cycle is None:
-        damage.append(f"damage sum {status.damage:.2f}")
+        damage.append(f"damage {status.damage:.2f}")
     if status.damage_measured is not None:
-        damage.append(f"{'by' if damage else 'damage sum by'} gauge {status.damage_measured:.2f}")
+        damage.append(f"{'' if damage else 'damage by '}gauge {status.damage_measured:.2f}")
     return Reading(f"{status.cycles:,}", "\n".join(", ".join(parts) for parts in (lines, damage) if parts))
 
 

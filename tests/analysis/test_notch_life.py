@@ -67,6 +67,13 @@ def test_the_life_ends_where_the_cycles_played_one_by_one_reach_a_sum_of_one(fir
     assert initiation_life(KEYHOLE, plan(*block, first=first)).cycles == pytest.approx(played, abs=3)
 
 
+def test_a_low_step_before_the_first_high_one_has_the_mean_stress_of_a_virgin_notch():
+    low = stretch([9e3, 0], 10**6)
+    alone, before_high = (initiation_life(KEYHOLE, block) for block in (plan(low), plan(low, stretch([22e3, 0], 10))))
+    assert before_high.cycles == pytest.approx(alone.cycles)
+    assert before_high.damage_per_block < 0.9 * alone.damage_per_block
+
+
 def test_a_block_that_does_no_damage_lasts_for_ever():
     life = initiation_life(keyhole(damage="swt"), plan(stretch([-1e3, -3e3])))
     assert (life.blocks, life.cycles, life.warnings) == (np.inf, np.inf, ())
@@ -105,7 +112,7 @@ def test_a_billion_repeats_are_not_expanded():
 def test_first_steps_do_the_damage_of_their_own_cycles(repeats):
     overload = block_loops(KEYHOLE, plan(stretch([19e3, 0]))).damage[0]
     loops = block_loops(KEYHOLE, plan(stretch([8e3, 1e3]), first=[stretch([19e3, 0], repeats)]))
-    assert loops.first_damage == pytest.approx(repeats * overload, rel=0.01)
+    assert loops.first_damage == pytest.approx(repeats * overload)
 
 
 def test_no_first_steps_do_no_damage():

@@ -55,7 +55,7 @@ def history(**changes):
     whole = History(
         crack={"cycle": cycle, "length_mm": 19.5 + 5 * (cycle / 150_000) ** 4},
         forecast={"cycle": cycle, "p05": 111_000 - cycle / 2, "p50": 222_000 - cycle, "p95": 444_000 - 2 * cycle},
-        loops={"strain_range_neuber": neuber, "strain_range_measured": 0.9 * neuber},
+        loops={"strain_range_neuber": neuber, "strain_range_esed": 0.8 * neuber, "strain_range_measured": 0.9 * neuber},
         events=events("Load on", "A note"),
         event_count=2,
         photo=Photo(np.random.default_rng(1).integers(0, 255, (241, 321), dtype=np.uint8), 149_000, 0.025),

@@ -129,3 +129,13 @@ def test_many_frames_repaint_only_the_traces_and_lose_no_references(show):
     assert 290 <= paints["force"].count <= 310
     assert [paints[name].count for name in ("crack", "life", "strain")] == [0, 0, 0]
     assert sys.getrefcount(None) > references - 3000
+
+
+def test_both_notch_rules_both_damage_sums_and_the_loop_energy_are_shown(show):
+    window = show(snapshot(initiation_cycle=None, damage=0.42, damage_measured=0.31, loop_energy_MJ_per_m3=1.1527))
+    for points, share in ((window.strain.neuber, 1), (window.strain.esed, 0.8)):
+        predicted, measured = points.getData()
+        assert len(measured) > 50
+        assert predicted == pytest.approx(share * measured / 0.9)
+    assert "damage 0.42, gauge 0.31" in window.readouts.by_caption["Cycles"].detail.text
+    assert "1.153 MJ/m³" in window.loop.energy.text
