@@ -108,7 +108,7 @@ def _damage_by_step(test: FatigueTest, stretches: tuple[Stretch, ...]) -> Floats
     for stretch in stretches:
         levels_N, weights, _ = _shorten((stretch,))
         loops = _play(analysis, levels_N)
-        closed += loops["damage"] @ weights[loops["cycle"]]
+        closed += float(loops["damage"] @ weights[loops["cycle"]])
         state = analysis.state()
         sums.append(closed + analysis.finish()["damage"].sum())
         analysis.restore(state)

@@ -27,7 +27,7 @@ def loop_energy(stress_range_MPa: ArrayLike, strain_range: ArrayLike, curve: Cyc
     range_MPa = np.asarray(stress_range_MPa, dtype=np.float64)
     elastic = range_MPa / curve.modulus_MPa
     shape = (1 - curve.hardening_exponent) / (1 + curve.hardening_exponent)
-    return shape * range_MPa * np.maximum(strain_range - elastic, 0.0), range_MPa * elastic / 8
+    return shape * range_MPa * np.maximum(np.asarray(strain_range) - elastic, 0.0), range_MPa * elastic / 8
 
 
 def mean_stress_factor(

@@ -71,7 +71,8 @@ def landgraf_life(
             (range_MPa / 2 / reserve_MPa) ** (1 / b),
             ratio ** (1 / np.float64(curve.ductility_exponent - b)),
         )
-    return np.maximum(reversals / 2, SHORTEST_LIFE)
+    cycles: Floats = np.maximum(reversals / 2, SHORTEST_LIFE)
+    return cycles
 
 
 def _solve(target: Floats, elastic: Floats, b: float, plastic: float, c: float) -> Floats:
