@@ -32,6 +32,10 @@ CONSTANTS = np.dtype(
             "flow_stress_MPa",
             "toughness_MPa_sqrt_m",
             "growth_exponent",
+            "mean_exponent",
+            "threshold_MPa_sqrt_m",
+            "heats",
+            "parts_at_initiation",
             "damage_factor",
             "gauge_fails_mm",
             "force_noise_N",
@@ -52,6 +56,9 @@ SPECIMEN = np.dtype(
             "stress_MPa",
             "direction",
             "turn_stress_MPa",
+            "turn_force_N",
+            "heat",
+            "softening",
             "wake_peak_N",
             "wake_valley_N",
             "tearing",
@@ -77,6 +84,10 @@ _DELAY_EXPONENT = 0.4
 _BURST = 2.0  # one excursion breaks an untorn specimen at this multiple of the toughness
 _TEARING_PEAKS, _TEARING_EXPONENT = 150.0, 25.0
 _UNSTABLE_MM = 0.004  # a cycle, kept up for some ten cycles near the toughness
+_THRESHOLD_EXPONENT = 6.0
+_HEATING_REVERSALS = 40.0
+_MILD_WEAR, _ORDER_EXPONENT = 1e-7, 0.08  # damage is linear in life below this share of life in a reversal
+_SOFTENING, _LAST_SOFTENING = 0.1, 0.2  # added compliance: steadily, and near the end
 
 
 @njit(cache=True)
@@ -111,6 +122,8 @@ def _look_up(tables: Floats, row: int, fixed: Any, length_mm: float) -> float:
 def _breaking_force(fixed: Any, specimen: Any, tables: Floats) -> float:
     if specimen.tearing >= 1 or specimen.length_mm >= fixed.notch_depth_mm + fixed.table_step_mm * tables.shape[1]:
         return 0.0
+    if fixed.parts_at_initiation and specimen.damage >= 1:
+        return 0.0
     burst = fixed.toughness_MPa_sqrt_m * (_BURST - (_BURST - 1) * specimen.tearing)
     k_per_N = max(_look_up(tables, K_PER_N, fixed, specimen.length_mm), 1e-12)
     return float(min(burst / k_per_N, _look_up(tables, COLLAPSE, fixed, specimen.length_mm)))
@@ -127,9 +140,36 @@ def _initiate(fixed: Any, specimen: Any, damage_surfaces: Floats) -> None:
 
 
 @njit(cache=True)
+def _wear(fixed: Any, specimen: Any, damage_surfaces: Floats) -> None:
+    """A polymer. Its heat lags the load, so short bursts do less harm; and a high load does its harm late in life."""
+    spent = _slide(damage_surfaces, specimen.force_N * fixed.notch_stress_MPa_per_N) * fixed.damage_factor
+    spent = max(spent, 0.0)
+    specimen.heat += (spent - specimen.heat) / _HEATING_REVERSALS
+    lateness = max(spent / _MILD_WEAR, 1.0) ** _ORDER_EXPONENT
+    life_used = specimen.damage ** (1 / lateness) + math.sqrt(spent * min(specimen.heat, spent))
+    specimen.damage = min(life_used**lateness, 1.0)
+    specimen.softening = _SOFTENING * specimen.damage + _LAST_SOFTENING * specimen.damage**8
+
+
+@njit(cache=True)
+def _mean_and_threshold(fixed: Any, k_per_N: float, peak_N: float, valley_N: float) -> float:
+    """The factor on the growth of one rise of the force."""
+    range_N = peak_N - valley_N
+    if range_N * k_per_N <= fixed.threshold_MPa_sqrt_m:
+        return 0.0
+    factor = 1.0
+    if fixed.threshold_MPa_sqrt_m > 0:
+        factor -= (fixed.threshold_MPa_sqrt_m / (range_N * k_per_N)) ** _THRESHOLD_EXPONENT
+    if fixed.mean_exponent > 0:
+        factor *= min((peak_N + valley_N) / range_N, 20.0) ** fixed.mean_exponent
+    return factor
+
+
+@njit(cache=True)
 def _grow(fixed: Any, specimen: Any, growth_surfaces: Floats, tables: Floats) -> None:
     """The wake of earlier peaks props the crack shut and slows it; that of compression flattens it again."""
-    force_N = specimen.force_N
+    force_N, valley_N = specimen.force_N, max(specimen.turn_force_N, 0.0)
+    specimen.turn_force_N = force_N
     specimen.wake_peak_N = max(specimen.wake_peak_N, force_N)
     specimen.wake_valley_N = min(specimen.wake_valley_N, force_N)
     opening_N = _OPENING_OF_PEAK * specimen.wake_peak_N + _OPENING_OF_VALLEY * specimen.wake_valley_N
@@ -139,6 +179,7 @@ def _grow(fixed: Any, specimen: Any, growth_surfaces: Floats, tables: Floats) ->
     k_per_N = _look_up(tables, K_PER_N, fixed, specimen.length_mm)
     delay = (force_N / specimen.wake_peak_N) ** _DELAY_EXPONENT
     factor = _look_up(tables, GROWTH_FACTOR, fixed, specimen.length_mm)
+    factor *= _mean_and_threshold(fixed, k_per_N, force_N, valley_N)
     growth_mm = slip * k_per_N**fixed.growth_exponent * delay * factor * (1 + specimen.tearing)
     specimen.length_mm += growth_mm
 
@@ -197,7 +238,7 @@ def advance(
     for i in range(count):
         sample = first_sample + i
         if changed:
-            compliance = _look_up(tables, COMPLIANCE, fixed, specimen.length_mm)
+            compliance = _look_up(tables, COMPLIANCE, fixed, specimen.length_mm) * (1 + specimen.softening)
             loss = min(fixed.amplitude_loss * math.sqrt(compliance / tables[COMPLIANCE, 0]), 0.9)
             breaking_N = _breaking_force(fixed, specimen, tables)
             drift = max(specimen.length_mm - fixed.gauge_fails_mm, 0.0) / _GAUGE_DRIFT_MM
@@ -222,7 +263,9 @@ def advance(
             step_N = motion.force_N - specimen.force_N
             if step_N * specimen.direction < 0:
                 _grow(fixed, specimen, growth_surfaces, tables)
-                if specimen.damage < 1:
+                if specimen.damage < 1 and fixed.heats:
+                    _wear(fixed, specimen, damage_surfaces)
+                elif specimen.damage < 1:
                     _initiate(fixed, specimen, damage_surfaces)
                 changed = True
             if step_N != 0:
@@ -238,7 +281,8 @@ def advance(
             elastic_MPa = motion.force_N * fixed.notch_stress_MPa_per_N
             plastic = _plastic_strain(strain_surfaces, elastic_MPa)
             specimen.stress_MPa = elastic_MPa - fixed.constraint * fixed.modulus_MPa * plastic
-            strain = (specimen.stress_MPa / fixed.modulus_MPa + plastic) * (1 - drift / 3) + _GAUGE_DRIFT * drift
+            strain = (specimen.stress_MPa / fixed.modulus_MPa + plastic) * (1 + specimen.softening)
+            strain = strain * (1 - drift / 3) + _GAUGE_DRIFT * drift
             strain += fixed.strain_noise * normals[(bits >> 24) & (NORMALS - 1)]
             measured[2, i] = min(max(strain, -STRAIN_FULL_SCALE), STRAIN_FULL_SCALE)
         else:

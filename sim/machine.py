@@ -14,8 +14,9 @@ from sim.spec import BenchSpec, Floats, Stream
 GAUGE_MEMORY_S = 0.05
 """How far back the true force is remembered, at least."""
 
-_SPECIMEN_SIGMA = math.log(1.75) / 1.645  # 90 % of specimens within a factor of 1.75, in each stage
+_DAMAGE_SCATTER = 1.75  # the factor within which 90 % of specimens lie
 _ALONG_SIGMA, _ALONG_LENGTH = 0.14, 0.25  # of the log of the growth rate, along ln a
+_MEAN_GAIN = 0.6  # makes a power of mean over amplitude follow Walker's rule from R = 0 to 0.6
 
 
 @dataclass(frozen=True)
@@ -45,17 +46,17 @@ class Machine:
         self.recent_N = np.zeros(1 << math.ceil(math.log2(GAUGE_MEMORY_S * spec.rate_hz + 4)))
 
         chance = Stream.SPECIMEN.generator(spec.seed)
-        sigma = _SPECIMEN_SIGMA if spec.scatter else 0.0
+        sigma = np.log([_DAMAGE_SCATTER, spec.material.growth_scatter]) / 1.645 * spec.scatter
         damage_factor, growth_factor = np.exp(sigma * chance.standard_normal(2))
         self._constants = _constants(spec, damage_factor, gauge_fails_mm=chance.uniform(0.3, 0.5))
         shape = spec.geometry
-        along = _wander(np.log(shape.length_mm), chance) if spec.scatter else np.zeros_like(shape.length_mm)
+        along = _wander(np.log(np.maximum(shape.length_mm, kernel.INITIATED_MM)), chance) * spec.scatter
         self._tables = np.array(
             [shape.k_per_N, shape.compliance_mm_per_N, shape.collapse_N, growth_factor * np.exp(along)]
         )
         self._surfaces = {
-            "strain": surfaces.strain_surfaces(spec.material),
-            "damage": surfaces.damage_surfaces(spec.material),
+            "strain": surfaces.strain_surfaces(spec.material, shape),
+            "damage": surfaces.damage_surfaces(spec.material, shape),
             "growth": surfaces.growth_surfaces(spec.material, spec.largest_force_N),
         }
         self._motion = np.zeros(1, kernel.MOTION)
@@ -186,12 +187,16 @@ def _constants(spec: BenchSpec, damage_factor: float, gauge_fails_mm: float) -> 
         "notch_depth_mm": shape.notch_depth_mm,
         "table_step_mm": shape.length_mm[1] - shape.length_mm[0],
         "notch_stress_MPa_per_N": shape.notch_stress_MPa_per_N,
-        "constraint": surfaces.CONSTRAINT,
+        "constraint": surfaces.constraint(shape),
         "modulus_MPa": material.modulus_MPa,
         "tensile_strength_MPa": material.tensile_strength_MPa,
         "flow_stress_MPa": material.flow_stress_MPa,
         "toughness_MPa_sqrt_m": material.toughness_MPa_sqrt_m,
         "growth_exponent": material.growth_exponent,
+        "mean_exponent": _MEAN_GAIN * material.mean_sensitivity * material.growth_exponent,
+        "threshold_MPa_sqrt_m": material.threshold_MPa_sqrt_m,
+        "heats": bool(material.stress_life),
+        "parts_at_initiation": spec.initial_length_mm is None and (shape.smooth or bool(material.stress_life)),
         "damage_factor": damage_factor,
         "gauge_fails_mm": shape.notch_depth_mm + gauge_fails_mm,
         "force_noise_N": 3e-4 * spec.largest_force_N * spec.noise,

@@ -24,6 +24,15 @@ class Material:
     growth_coefficient_mm: float
     """Growth in one cycle of 1 MPa√m, with the crack open throughout."""
     growth_exponent: float
+    mean_sensitivity: float = 0.0
+    """Of growth: 0 where the range alone drives it, about 1 where the peak alone does."""
+    threshold_MPa_sqrt_m: float = 0.0
+    growth_scatter: float = 1.75
+    """The factor on the growth life within which 90 % of specimens lie."""
+    process_zone_mm: float = 0.0
+    """The depth over which the material averages the stress at a notch."""
+    stress_life: tuple[tuple[float, float], ...] = ()
+    """Lines (intercept, slope) of amplitude against lg N. Such a specimen heats, softens and parts uncracked."""
 
     @property
     def flow_stress_MPa(self) -> float:
@@ -40,10 +49,14 @@ class Geometry:
     compliance_mm_per_N: Floats
     collapse_N: Floats
     potential: Floats
-    """Potential drop over that of the uncracked specimen."""
+    """Potential drop over that at the first length."""
     notch_stress_MPa_per_N: float
     """Elastic, at the root."""
     notch_radius_mm: float
+    slant_deg: float = 0.0
+    """Between the crack on the surface and the notch's plane. Lengths are measured along that plane."""
+    smooth: bool = False
+    """A bar with no notch."""
 
     @property
     def notch_depth_mm(self) -> float:

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from sim.bench import Bench
-from sim.geometry import keyhole
+from sim.geometry import Cut, keyhole
 from sim.spec import BenchSpec, Material
 
 SAE_0030 = Material(207e3, 303, 496, 77, 708, 0.13, 653, -0.082, 0.28, -0.51, 1.67e-9, 3.3)
@@ -15,15 +15,7 @@ WIDTH_MM, NOTCH_MM, PROBE_MM = 64.8, 19.5, 8.0
 
 @cache
 def reference_spec():
-    shape = keyhole(
-        SAE_0030,
-        width_mm=WIDTH_MM,
-        thickness_mm=8.2,
-        notch_depth_mm=NOTCH_MM,
-        notch_radius_mm=2.35,
-        kt=3.65,
-        probe_distance_mm=PROBE_MM,
-    )
+    shape = keyhole(SAE_0030, Cut(NOTCH_MM, 2.35, 3.65, PROBE_MM), WIDTH_MM, 8.2)
     return BenchSpec(shape, SAE_0030, largest_force_N=17800.0, closure_force_N=500.0, scatter=False)
 
 
