@@ -4,6 +4,7 @@ import csv
 import math
 import re
 from dataclasses import dataclass
+from itertools import dropwhile
 from pathlib import Path
 
 import numpy as np
@@ -31,7 +32,7 @@ class NotchResults:
 
 def read_results(path: Path) -> NotchResults:
     lines = [(number, line) for number, line in enumerate(read_text(path).split("\n"), 1) if line.strip(" \t,;")]
-    lines = [(number, line) for number, line in lines if not line.startswith("#")] or [(1, "")]
+    lines = list(dropwhile(lambda row: row[1].startswith("#"), lines)) or [(1, "")]
     delimiter = next((mark for mark in "\t;" if mark in lines[0][1]), ",")
     values: dict[str, list[float]] = {}
     for number, line in lines:

@@ -3,6 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from daq_app.analysis.growth_life import growth_life
 from daq_app.analysis.loops import LoopAnalysis
 from daq_app.analysis.notch_life import block_loops, initiation_life
 from daq_app.errors import InputError
@@ -40,6 +41,13 @@ def test_transmission_check_values(transmission, peak_N, blocks):
 
 def test_without_compression_initiation_takes_four_times_as_long(transmission):
     assert blocks_to_initiation(transmission.clip(0) * 15_570) / 76.9 == pytest.approx(4.0, abs=0.05)
+
+
+@pytest.mark.parametrize(("compression", "times"), [("full", 2.0), ("ignore", 1.0)])
+def test_without_compression_growth_takes_longer_only_if_compression_counts(transmission, compression, times):
+    test = keyhole(compression=compression)
+    whole, clipped = (growth_life(test, plan(stretch(transmission.clip(floor) * 15_570))) for floor in (-1, 0))
+    assert clipped.blocks / whole.blocks == pytest.approx(times, abs=0.05)
 
 
 def test_the_larger_hole_more_than_doubles_initiation(transmission):

@@ -74,6 +74,7 @@ def test_results_that_do_not_fix_the_distance_say_so(fit):
         ("radius (kN),force (kN),life\n", "not a unit of length"),
         (HEADER, "at least 4 results"),
         (HEADER + "\n3,8,>1e6\n", "line 3: the life must be a number"),
+        ("# C45\n" + HEADER + "#N/A,8,900\n", "line 3: the radius"),
         (HEADER + "3,8,12,000\n", "4 cells"),
         (HEADER + "3,8,12.000\n", "thousands separator"),
         (HEADER + "3,8,100\n3,7,200\n3,6,400\n3,5,900\n", "2 radii"),
