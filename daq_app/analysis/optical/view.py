@@ -54,3 +54,20 @@ def axes(heading_deg: float) -> NDArray[np.float64]:
     """Its columns are the steps in the picture for one pixel along the heading, and one to the right of it."""
     cos, sin = math.cos(math.radians(heading_deg)), math.sin(math.radians(heading_deg))
     return np.array([[cos, sin], [-sin, cos]]).round(12)
+
+
+class NotSeen(Exception):
+    """This picture gives no reading. The message is the reason."""
+
+
+def is_inside(point_px: Point, shape: tuple[int, ...], margin_px: float = 0) -> bool:
+    x, y = point_px
+    return margin_px <= x <= shape[1] - 1 - margin_px and margin_px <= y <= shape[0] - 1 - margin_px
+
+
+def sample(greys: Greys, x_px: NDArray[np.floating], y_px: NDArray[np.floating]) -> Greys:
+    """Interpolated at a table of points. The picture's edge continues outwards."""
+    import cv2
+
+    x, y = (np.ascontiguousarray(each, np.float32) for each in np.broadcast_arrays(x_px, y_px))
+    return np.asarray(cv2.remap(greys, x, y, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REPLICATE), np.float32)

@@ -1,0 +1,139 @@
+"""Where a traced line ends, and whether it is a crack: a crack wanders, and a scratch is as straight as a ruler."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from daq_app.analysis.optical.trace import Line, Strip, trace
+from daq_app.analysis.optical.view import NotSeen, Point, is_inside, sample
+
+_Floats = NDArray[np.float64]
+
+_SHORTEST_PX = 7
+_LEAST_CLARITY = 4.0
+"""Contrast over the surface's texture."""
+_STRAIGHT_PX = 0.22
+_WIDEST_TIP_PX = 9.0
+_EDGE_PX = 6
+
+_NO_CRACK = "no crack leaves the notch root"
+_SCRATCH = "a scratch lies in line with the crack"
+
+
+@dataclass(frozen=True)
+class Tip:
+    at_px: Point
+    sigma_px: float
+    confidence: float
+    could_be_scratch: bool
+    """The whole line is straight, or short and faint."""
+
+
+def find_tip(strip: Strip, shape: tuple[int, ...]) -> Tip:
+    barred = np.zeros(strip.layers.shape[1:], np.bool_)
+    line = max((trace(strip, sign, barred) for sign in (-1, 1)), key=lambda each: each.contrast.sum())
+    forks: list[tuple[int, float]] = []
+    for _ in range(4):
+        if len(line.across) < _SHORTEST_PX:
+            raise NotSeen(_NO_CRACK)
+        fork = _stray_tail(line, strip)
+        if fork is None:
+            break
+        # The crack itself may go on from the fork, by another way.
+        forks.append(fork)
+        for along in range(fork[0] + 1, len(line.across)):
+            across, half = round(line.across[along]), 1 if along < fork[0] + 6 else 3
+            barred[along, max(across - half, 0) : across + half + 1] = True
+        line = trace(strip, line.sign, barred)
+    else:
+        raise NotSeen("the tip is lost among marks on the surface")
+    rival = max((share for at, share in forks if abs(at - len(line.across)) < 10), default=0.0)
+    if rival > 0.5:
+        raise NotSeen(_SCRATCH)
+    return _measure(line, strip, shape, rival)
+
+
+def _stray_tail(line: Line, strip: Strip) -> tuple[int, float] | None:
+    """Where the line goes on as something other than the crack, and that part's share of the crack's contrast."""
+    contrast, length = line.contrast, len(line.contrast)
+    if length < _SHORTEST_PX + 3:
+        return None
+    starts = np.arange(_SHORTEST_PX, length - 2)
+    before = np.median(sliding_window_view(contrast, _SHORTEST_PX), axis=1)[: len(starts)]
+    tail = (np.cumsum(contrast[::-1])[::-1] / np.arange(length, 0, -1))[starts]
+    after = sliding_window_view(np.pad(contrast, (0, 3), "edge"), 6).mean(axis=1)[starts]
+    share = np.maximum(tail, after) / np.maximum(before, 1e-3)
+    drop = np.where(share < 0.7, np.minimum(before, contrast[starts - 1]) - np.maximum(tail, after), 0)
+    for index in np.argsort(share)[:12]:
+        near = slice(max(index - 4, 0), index + 5)
+        index = near.start + drop[near].argmax()
+        if drop[index] <= 0:
+            continue
+        at = int(starts[index])
+        faint = tail[index] < _LEAST_CLARITY * strip.noise[0, at] or share[index] < 0.25
+        if (share[index] < 0.5 and (faint or length - at < 14)) or (
+            length - at >= 14 and _wander(line.across[at + 3 :]) < _STRAIGHT_PX
+        ):
+            return at, float(share[index])
+
+    # A scratch as strong as the crack shows only by its straightness.
+    straight = 0
+    for span in range(40, length - 20, 8):
+        if _wander(line.across[-span:]) > _STRAIGHT_PX:
+            break
+        straight = span
+    if straight and _wander(line.across[:-straight][-max(straight, 60) :]) > 2.5 * _wander(line.across[-straight:]):
+        return length - straight, 1.0
+    return None
+
+
+def _wander(across: _Floats) -> float:
+    """The scatter about a straight line in pixels, less what changes from one pixel to the next."""
+    smooth = np.convolve(across, np.ones(5) / 5, "valid")
+    if len(smooth) < 3:
+        return 0.0
+    along = np.arange(len(smooth)) - (len(smooth) - 1) / 2
+    slope = along @ smooth / (along @ along)
+    return float(np.std(smooth - slope * along) / math.hypot(1, slope))
+
+
+def _measure(line: Line, strip: Strip, shape: tuple[int, ...], rival: float) -> Tip:
+    """The tip is where the contrast has fallen to half of what it is just behind."""
+    length = len(line.across)
+    noise = float(strip.noise[0, length - 1])
+    clarity = float(np.median(line.contrast / strip.noise[0, :length]))
+    if clarity < _LEAST_CLARITY:
+        raise NotSeen(_NO_CRACK if length < 40 else "the crack is too faint")
+    if not is_inside(strip.in_picture(length - 1, line.across[-1]), shape, _EDGE_PX):
+        raise NotSeen("the tip is out of view")
+
+    level = float(np.median(line.contrast[-8:-1]))
+    last = int(np.flatnonzero(line.contrast >= level / 2)[-1])
+    beyond = line.contrast[last + 1] if last + 1 < length else min(noise, level / 4)
+    along = last + float((line.contrast[last] - level / 2) / max(line.contrast[last] - beyond, 1e-3))
+
+    behind = np.arange(max(last - 8, 0), last + 1)
+    offsets = np.arange(-12, 12.5, 0.5)
+    near = sample(strip.layers[0], line.across[behind, None] + offsets, 1.0 * behind[:, None]).mean(axis=0)
+    ahead = sample(strip.layers[0], line.across[last] + offsets, last + np.arange(4.0, 10)[:, None])
+    surface = np.median(near)
+    if abs(np.median(ahead) - surface) > max(level, 6 * noise) or not 2 < np.median(ahead) < 253:
+        raise NotSeen("the tip is hidden by glare, shadow or dirt")
+    height = line.sign * (near - surface)
+    width_px = 0.5 * np.count_nonzero(height > height[len(offsets) // 2] / 2)
+    if width_px > _WIDEST_TIP_PX:
+        raise NotSeen("the line does not end in a sharp tip: the picture may be blurred")
+    if level < 0.7 * _LEAST_CLARITY * noise:
+        raise NotSeen("the crack fades into the surface's texture")
+
+    # A crack that is still thinning where it meets the texture goes on unseen for a while.
+    stretch = line.contrast[-40:]
+    thinning = max(-np.polyfit(np.arange(len(stretch)), stretch, 1)[0], 0)
+    fading_px = min(level / max(thinning, 1e-6), 30) * min((3 * noise / level) ** 4, 1) / 2
+    sigma_px = math.hypot(0.5, 0.2 * width_px, 4 * noise / level, 4 * rival, fading_px)
+    confidence = (1 - math.exp(-level / noise / 4)) * (1 - rival)
+    plain = _wander(line.across[3:]) < _STRAIGHT_PX * max(1, 8 / clarity) or (length < 25 and clarity < 7)
+    return Tip(strip.in_picture(along, line.across[last]), sigma_px, confidence, plain)
