@@ -22,6 +22,7 @@ _MARGIN_PX = 8
 _DRIFT_PX = 3.0
 _EXPOSURE_S = 0.006
 _DARK = 22.0
+_SAWN_RADIUS_MM = 0.5  # a blunter notch is a hole at the end of a narrower slot
 _NOISE_GREYS = 2.0
 
 
@@ -84,11 +85,15 @@ def _make_scene(spec: BenchSpec) -> _Scene:
     rows, columns = np.ogrid[:height, :width]
     root_px, radius_px = ROOT_PX + _MARGIN_PX, spec.geometry.notch_radius_mm / spec.scale_mm_per_px
     outside_px = np.hypot(columns - (root_px - radius_px), rows - height / 2) - radius_px
-    in_slot = (columns < root_px - radius_px) & (np.abs(rows - height / 2) < radius_px / 2)
+    slot_px = radius_px if spec.geometry.notch_radius_mm < _SAWN_RADIUS_MM else radius_px / 2
+    in_slot = (columns < root_px - radius_px) & (np.abs(rows - height / 2) < slot_px)
+    if spec.geometry.smooth:
+        in_slot = np.broadcast_to(columns < root_px, surface.shape)
     surface = _DARK + (surface - _DARK) * np.clip(outside_px / 1.5 + 0.5, 0, 1) * ~in_slot
 
     path_px = np.cumsum(np.convolve(chance.normal(0, 0.8, width), np.ones(5) / 5, "same"))
     path_px = height / 2 + np.clip(0.6 * (path_px - path_px[root_px]), -height / 4, height / 4)
+    path_px -= math.tan(math.radians(spec.geometry.slant_deg)) * (np.arange(width) - root_px)  # upwards
 
     rows, columns = np.ogrid[:HEIGHT_PX, :WIDTH_PX]
     lamp_row, lamp_column = chance.uniform(0.3, 0.7, 2)
@@ -132,6 +137,7 @@ def _draw_crack(surface: Greys, path_px: Greys, spec: BenchSpec, pose: Pose) -> 
         behind_m = behind_px * spec.scale_mm_per_px / 1000
         opening_mm = 8000 * k_MPa_sqrt_m / spec.material.modulus_MPa * np.sqrt(behind_m / math.tau)
         width_px = 0.45 * np.minimum(behind_px, 1) + opening_mm / spec.scale_mm_per_px
+    width_px = width_px / math.cos(math.radians(shape.slant_deg))  # down a column, and not across the crack
     path = path_px[root_px:stop]
     reach_px = width_px.max() / 2 + 2
     top, bottom = max(int(path.min() - reach_px), 0), min(int(path.max() + reach_px), surface.shape[0])

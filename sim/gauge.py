@@ -29,7 +29,9 @@ class Probes:
         self.key, normals = noise_source(chance)
         self._step_mm = float(shape.length_mm[1] - shape.length_mm[0])
         self._volts: list[float] = (_UNCRACKED_V * shape.potential).tolist()
-        volts_per_mm = (self._volts[100] - self._volts[0]) / (100 * self._step_mm)
+        # With no notch the curve starts flat, so the noise is set by its slope a little way in.
+        at = 0 if shape.notch_depth_mm else len(self._volts) // 8
+        volts_per_mm = (self._volts[at + 100] - self._volts[at]) / (100 * self._step_mm)
         self.sigma_V = _NOISE_MM * volts_per_mm * spec.noise
         self.noise_V: list[float] = (normals * _NOISE_MM * volts_per_mm * spec.noise).tolist()
         self._phases: list[float] = chance.uniform(0, 2 * np.pi, 2).tolist()

@@ -7,7 +7,7 @@ from sim.spec import Floats
 _CELLS = 256
 _FRONT_FACE, _HALF_HEIGHT = 0.25, 0.6  # of a compact specimen, in widths
 _LEAD_PLACE, _PROBE_PLACE = 0.1, 0.075  # from its front face and from its crack plane, in widths
-_PIN_HOLE = 0.3  # the potential that the hole adds in each arm; chosen so that the curve is near the standard's
+_PIN_HOLE = 0.17  # the potential that the hole adds in each arm; chosen so that the curve is near the standard's
 
 
 def strip_potential(length_mm: Floats, span_mm: float, probe_distance_mm: float) -> Floats:

@@ -4,7 +4,9 @@ import pytest
 from daq_app.errors import InputError
 from daq_app.loading.steps import plan_loading
 from daq_app.rig import build_rig
+from daq_app.rig.simulated import bench_spec
 from daq_app.setup import load_rig, load_test
+from tests.sim.benches import NOTCH_MM, blocks_until, coarse, turns
 
 TEST = """
 name = "Keyhole"
@@ -57,3 +59,12 @@ def test_stand_in_properties_are_named(tmp_path):
 def test_a_negative_seed_is_refused(tmp_path):
     with pytest.raises(InputError, match="seed"):
         devices(tmp_path, seed=-1)
+
+
+def test_virklers_panel_lasts_as_long_as_the_real_ones(shared):
+    test, rig = load_test(shared / "examples/virkler.toml"), load_rig(None)
+    spec, _ = bench_spec(test, rig, plan_loading(test), None)
+    bench = coarse(**{**vars(spec), "scatter": False, "lag_s": 0.0})
+    thousands = blocks_until(bench, turns(4670, 23350, 1000), 49.8 - NOTCH_MM)
+    assert not bench.broken
+    assert 234 < thousands < 293  # the shortest and the longest of sixteen
