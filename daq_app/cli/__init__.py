@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from daq_app.cli import check, emulate, fit_notch, new, remote, run
+from daq_app.cli import check, emulate, fit_notch, new, predict, remote, run
 from daq_app.errors import InputError
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ for _command in (run.demo, new.new, check.check, run.run, remote.watch, remote.s
 app.command("continue")(remote.continue_)
 app.command()(remote.stop)
 app.command()(emulate.emulate)
+app.command()(predict.predict)
 app.command()(fit_notch.fit_notch)
 
 
