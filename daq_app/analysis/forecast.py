@@ -10,24 +10,27 @@ from dataclasses import dataclass
 import numpy as np
 
 from daq_app.analysis.growth_belief import DRAWS, GrowthBelief
-from daq_app.analysis.growth_life import GrowthModel, growth_model, toughness_warnings
+from daq_app.analysis.growth_model import GrowthModel, growth_model
+from daq_app.analysis.growth_warnings import arrest_warning, growth_warnings
 from daq_app.analysis.life_priors import damage_left, outlived_shares, toughness_above
-from daq_app.analysis.load_clock import PEAK_SHARE, LoadClock
+from daq_app.analysis.load_clock import PEAK_SHARE, LoadClock, place_of
 from daq_app.analysis.notch_life import BlockLoops, block_loops
-from daq_app.analysis.outlook import Outlook, Schedule
+from daq_app.analysis.outlook import Outlook, Schedule, cycles_allowed
 from daq_app.arrays import Floats, Rows, row_count
 from daq_app.loading.plan import Plan, Position
+from daq_app.mechanics.growth import GrowthCurve
 from daq_app.setup import FatigueTest
 from daq_app.state import Stateful
 
 _PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 _FAN_STEPS = np.linspace(0.0, 1.0, 13) ** 1.5
 _FEWEST_SURVIVORS = DRAWS // 16
+_NO_DAMAGE = "the initiation model lacks the material's data, or finds no damage in the block"
 
 
 @dataclass(frozen=True)
 class Forecast:
-    """Cycles until the specimen breaks or the test stops."""
+    """Cycles until the specimen breaks or the test stops; or until a crack starts, where there is no growth stage."""
 
     p05: float
     p50: float
@@ -42,24 +45,43 @@ class LifeForecast(Stateful):
     _saved = ("_life",)
 
     def __init__(self, test: FatigueTest, plan: Plan) -> None:
-        self._life: _Life | None = None
-        model = growth_model(test, plan)
+        self._life: _Life | _Initiation | None = None
+        model, loops = growth_model(test, plan), block_loops(test, plan)
         if model is None:
-            self.warnings = ["There is no forecast of life: the material has no [material.paris]."]
-            return
-        loops = block_loops(test, plan)
-        if not model.drive(loops) > 0 or model.peak_N <= 0:
-            self.warnings = ["There is no forecast of life: the block never pulls the crack open."]
-        elif model.start_mm >= model.geometry.valid_mm[1]:
-            self.warnings = ["There is no forecast of life: the crack starts beyond the range of the solution for K."]
+            self.warnings = self._start_without_growth(test, plan, loops)
         else:
-            self._life = _Life(test, plan, model, loops)
-            self.warnings = toughness_warnings(test, plan, model)
-            if not self._life.can_tell:
-                self.warnings.append(
-                    "There is no forecast of life until a crack shows: the initiation model lacks the material's "
-                    "cyclic or strain-life data, or finds no damage in the block."
-                )
+            self.warnings = self._start_with_growth(test, model, loops)
+
+    def _start_without_growth(self, test: FatigueTest, plan: Plan, loops: BlockLoops) -> list[str]:
+        if test.specimen.geometry == "plain":
+            cause = "a plain specimen has no growth stage"
+        elif test.specimen.crack_geometry() is None:
+            cause = "the specimen has no k_table"
+        else:
+            cause = "the material has no [material.paris]"
+        if test.specimen.precracked:
+            return [f"There is no forecast of life: {cause}."]
+        clock = _damage_clock(plan, loops)
+        if clock is None:
+            return [f"There is no forecast of life: {cause}, and {_NO_DAMAGE}."]
+        self._life = _Initiation(test, plan, clock)
+        return [f"The forecast is of initiation alone, with no growth after it: {cause}."]
+
+    def _start_with_growth(self, test: FatigueTest, model: GrowthModel, loops: BlockLoops) -> list[str]:
+        block_drive = float(model.law.drive(loops.force_max_N, loops.force_min_N) @ loops.count)
+        if not block_drive > 0 or model.peak_N <= 0:
+            return ["There is no forecast of life: the block never pulls the crack open."]
+        if model.start_mm >= model.geometry.valid_mm[1]:
+            return ["There is no forecast of life: the crack starts beyond the range of the solution for K."]
+        # Threshold, retardation and the delay after each overload are all in this curve, and cost nothing later.
+        lengths_mm, _, drive = model.grow(model.geometry.valid_mm[1])[0].path()
+        if len(lengths_mm) < 2 or lengths_mm[-1] < model.final_mm:
+            return [f"There is no forecast of life. {arrest_warning(model, float(lengths_mm[-1]))}"]
+        self._life = _Life(test, model, loops, GrowthCurve(lengths_mm, drive / block_drive))
+        warnings = growth_warnings(test, model, model.final_mm)
+        if not self._life.can_tell:
+            warnings.append(f"There is no forecast of life until a crack shows: {_NO_DAMAGE}.")
+        return warnings
 
     def feed_loops(self, loops: Rows) -> None:
         if self._life is not None and row_count(loops):
@@ -74,20 +96,43 @@ class LifeForecast(Stateful):
         return self._life.remaining(position) if self._life is not None and self._life.can_tell else None
 
 
+class _Initiation(Stateful):
+    """Cycles until a crack starts. There is nothing more to tell once one has."""
+
+    _saved = ("can_tell", "_damage")
+
+    def __init__(self, test: FatigueTest, plan: Plan, clock: LoadClock) -> None:
+        self._stop, self._plan, self._clock = test.stop, plan, clock
+        self.can_tell = True
+        self._damage = 0.0
+
+    def feed_loops(self, loops: Rows) -> None:
+        if math.isfinite(damage := float(loops["damage_sum"][-1])):
+            self._damage = damage
+
+    def feed_crack(self, length_mm: float, initiated: bool) -> None:
+        self.can_tell = self.can_tell and not initiated
+
+    def remaining(self, position: Position) -> Forecast:
+        clock, place = self._clock, place_of(position, self._plan)
+        now = float(clock.at(np.array(place)))
+        per_block = clock.gain(self._damage / clock.per_block, now) * clock.per_block
+        cycles = clock.place(now + _percentiles(damage_left(self._damage)) / per_block) - place
+        p05, p50, p95 = np.minimum(np.maximum(cycles, 1.0), cycles_allowed(self._stop, self._plan, position)).tolist()
+        return Forecast(p05, p50, p95, {name: [] for name in ("length_mm", *_PERCENTILES)})
+
+
 class _Life(Stateful):
     _saved = (
         *("_belief", "_cracked", "_length_mm", "_drive", "_damage"),
         *("_drive_when_seen", "_damage_when_seen", "_drive_at_peak", "_largest_N", "_survived_k"),
     )
 
-    def __init__(self, test: FatigueTest, plan: Plan, model: GrowthModel, loops: BlockLoops) -> None:
+    def __init__(self, test: FatigueTest, model: GrowthModel, loops: BlockLoops, curve: GrowthCurve) -> None:
         self._model = model
-        self._schedule = Schedule(test, plan, model, loops)
-        self._damage_clock: LoadClock | None = None
-        if loops.damage @ loops.count > 0:
-            self._damage_clock = LoadClock(plan, loops.damage, loops.count, loops.cycle, loops.first_damage)
+        self._schedule = Schedule(test.stop, model, loops)
+        self._damage_clock = _damage_clock(model.plan, loops)
         self._last_mm = min(test.stop_length_mm or math.inf, model.geometry.valid_mm[1])
-        curve = model.curve(loops, model.geometry.valid_mm[1])
         self._lengths_mm = curve.length_mm
         self._k_per_force = np.maximum.accumulate(model.geometry.k_per_force(curve.length_mm))
         self._belief = GrowthBelief(curve, model.scatter)
@@ -143,7 +188,7 @@ class _Life(Stateful):
         to_fan, to_interludes, to_last = drive[: len(fan_mm)], drive[len(fan_mm) : -1], drive[-1]
         to_fracture = outlook.cycles(to_critical, to_interludes, then_peak=True)
         cycles = _percentiles(np.minimum(to_fracture, outlook.cycles(to_last, to_interludes)))
-        allowed = outlook.cycles_allowed()
+        allowed = cycles_allowed(self._schedule.stop, self._model.plan, position)
         at_stop = self._cracked and self._length_mm >= self._last_mm < self._model.geometry.valid_mm[1]
         p05, p50, p95 = np.maximum(cycles, 0.0 if at_stop else min(allowed, 1.0)).tolist()
 
@@ -157,7 +202,9 @@ class _Life(Stateful):
         if toughness is None:
             return np.full(DRAWS, self._lengths_mm[-1])
         peak_N = self._model.peak_N * gain ** (1 / self._model.law.exponent)
-        return np.interp(toughness_above(toughness, self._survived_k) / peak_N, self._k_per_force, self._lengths_mm)
+        k_per_force = toughness_above(toughness, self._survived_k) / peak_N
+        lengths_mm: Floats = np.interp(k_per_force, self._k_per_force, self._lengths_mm)
+        return lengths_mm
 
     def _drive_to_last_length(self, outlook: Outlook) -> Floats | float:
         """To the length last measured, which lies behind; or to initiation, which lay ahead at the last measurement."""
@@ -180,6 +227,12 @@ class _Life(Stateful):
             return to_critical[alive], drive[:, alive]
         late = (self._drive - self._drive_when_seen) * outlived_shares() - to_end
         return to_critical + late, drive + late
+
+
+def _damage_clock(plan: Plan, loops: BlockLoops) -> LoadClock | None:
+    if not loops.damage @ loops.count > 0:
+        return None
+    return LoadClock(plan, loops.damage, loops.count, loops.cycle, loops.first_damage)
 
 
 def _percentiles(draws: Floats) -> Floats:

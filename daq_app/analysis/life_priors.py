@@ -44,4 +44,5 @@ def toughness_above(stated: float, survived: float) -> Floats:
 
 def _normal_above(z: float) -> Floats:
     above = NormalDist().cdf(-z) * (1 - _DAMAGE_SHARES)
-    return np.interp(np.log((1 - above) / above), _LOG_ODDS_BELOW, _Z)
+    drawn: Floats = np.interp(np.log((1 - above) / above), _LOG_ODDS_BELOW, _Z)
+    return drawn

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from daq_app.analysis.growth_life import GrowthModel, drive_of_steps
+from daq_app.analysis.growth_model import GrowthModel, loads_of
 from daq_app.analysis.load_clock import LoadClock, Peaks, place_of
 from daq_app.analysis.notch_life import BlockLoops
 from daq_app.arrays import Floats
 from daq_app.loading.plan import Plan, Position
-from daq_app.setup import FatigueTest
+from daq_app.setup.fatigue_test import Stop
 
 _LONGEST_CYCLES = 1e15
 """Far beyond any test, and still a whole number in floating point."""
@@ -29,17 +29,17 @@ class Interlude:
 class Schedule:
     """What the plan does to a crack, in blocks' worth of drive."""
 
-    def __init__(self, test: FatigueTest, plan: Plan, model: GrowthModel, loops: BlockLoops) -> None:
-        self.plan = plan
-        self.stop = test.stop
+    def __init__(self, stop: Stop, model: GrowthModel, loops: BlockLoops) -> None:
+        self.plan = plan = model.plan
+        self.stop = stop
         each = model.law.drive(loops.force_max_N, loops.force_min_N)
-        self.clock = LoadClock(plan, each, loops.count, loops.cycle, drive_of_steps(test, model, plan.first))
+        self.clock = LoadClock(plan, each, loops.count, loops.cycle, model.drive(loads_of(plan.first)))
         self.peaks = Peaks(plan)
         self.interludes = [
             Interlude(
                 trigger.crack_length_mm,
                 sum(stretch.cycles for stretch in trigger.stretches),
-                drive_of_steps(test, model, trigger.stretches) / self.clock.per_block,
+                model.drive(loads_of(trigger.stretches)) / self.clock.per_block,
             )
             for trigger in plan.when
         ]
@@ -76,13 +76,14 @@ class Outlook:
             place = self._schedule.peaks.next_from(place)
         stop = self._schedule.stop
         last_place = math.inf if stop.blocks is None else stop.blocks * self._schedule.plan.cycles_per_block
-        return np.minimum(np.minimum(place, last_place) - self.place + inserted, self._cycles_to_stop())
+        return np.minimum(np.minimum(place, last_place) - self.place + inserted, _cycles_to_stop(stop, self._cycles))
 
-    def cycles_allowed(self) -> float:
-        """The most that `[stop]` leaves, not counting interludes."""
-        blocks = self._schedule.stop.blocks
-        by_blocks = math.inf if blocks is None else blocks * self._schedule.plan.cycles_per_block - self.place
-        return max(min(by_blocks, self._cycles_to_stop()), 0.0)
 
-    def _cycles_to_stop(self) -> float:
-        return min((self._schedule.stop.cycles or math.inf) - self._cycles, _LONGEST_CYCLES)
+def cycles_allowed(stop: Stop, plan: Plan, position: Position) -> float:
+    """The most that `[stop]` leaves, not counting interludes."""
+    by_blocks = math.inf if stop.blocks is None else stop.blocks * plan.cycles_per_block - place_of(position, plan)
+    return max(min(by_blocks, _cycles_to_stop(stop, position.cycles)), 0.0)
+
+
+def _cycles_to_stop(stop: Stop, cycles: int) -> float:
+    return min((stop.cycles or math.inf) - cycles, _LONGEST_CYCLES)

@@ -20,6 +20,13 @@ def check_fit(test: FatigueTest, rig: RigSetup) -> None:
         for fault in (*_force_faults(place, step, rig), *_frequency_faults(place, step, test, rig))
     ]
     refuse(problem(test.source, *fault) for fault in (*faults, *refusals(test, rig)))
+    refuse(retardation_problems(test))
+
+
+def retardation_problems(test: FatigueTest) -> Iterator[str]:
+    material = test.material
+    if test.models.retardation == "willenborg" and material.paris and material.yield_strength_MPa is None:
+        yield problem(test.source, "material.yield_strength", 'this key is required for retardation = "willenborg"')
 
 
 def crack_problems(test: FatigueTest) -> Iterator[str]:
