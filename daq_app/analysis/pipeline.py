@@ -11,6 +11,8 @@ from daq_app.analysis.crack import CrackTracker
 from daq_app.analysis.forecast import Forecast, LifeForecast
 from daq_app.analysis.loops import LoopAnalysis
 from daq_app.analysis.reversals import ReversalDetector, Reversals
+from daq_app.analysis.stress_damage import StressDamage
+from daq_app.analysis.stress_life import planned_wear
 from daq_app.arrays import Floats, Rows, one_row
 from daq_app.loading.plan import Plan, Position
 from daq_app.loading.timeline import Turn
@@ -48,6 +50,11 @@ class Analysis:
         self.loops = LoopAnalysis(test)
         self.crack = CrackTracker(test, rig, plan)
         self.life = LifeForecast(test, plan)
+        planned = planned_wear(test, plan)
+        self.stress = StressDamage(test, plan, planned) if planned else None
+        if self.stress:
+            others = [text for text in self.life.warnings if not text.startswith("There is no forecast")]
+            self.life.warnings = others + self.stress.warnings
         self.forecast: Forecast | None = None
         self.position = Position()
         self._detector = ReversalDetector(reversal_gate_N(plan, rig))
@@ -72,7 +79,8 @@ class Analysis:
         time_s = (start + values.shape[1]) / self._rate_hz
         if time_s >= self._forecast_due_s and self.cycles != self._forecast_cycle:
             self._forecast_due_s, self._forecast_cycle = time_s + _FORECAST_EVERY_S, self.cycles
-            self.forecast = forecast = self.life.remaining(self.position)
+            forecast = self.life.remaining(self.position)
+            self.forecast = forecast = forecast or (self.stress.remaining(self.position) if self.stress else None)
             if forecast is not None:
                 tables["forecast"] = one_row(
                     time_s=time_s, cycle=self.cycles, p05=forecast.p05, p50=forecast.p50, p95=forecast.p95
@@ -92,7 +100,13 @@ class Analysis:
     def finish(self) -> list[Tables]:
         """The last extreme counts if it completes a cycle: otherwise it is only the end of unloading."""
         last = self._count(self._detector.finish()) if self._reversals % 2 else {}
-        return [last, {"loops": self.loops.finish()}]
+        return [last, {"loops": self._with_stress_damage(self.loops.finish())}]
+
+    def _with_stress_damage(self, loops: Rows) -> Rows:
+        if self.stress:
+            loops = self.stress.feed(loops)
+            self.loops.damage_sum = self.stress.damage
+        return loops
 
     def _count(self, found: Reversals) -> Tables:
         count = len(found.samples)
@@ -113,6 +127,6 @@ class Analysis:
         self._reversals += count
         place = turns[-1].place
         self.position = Position(self.cycles, place.block, place.moves_in_block / 2, place.triggers_played)
-        loops = self.loops.feed(rows)
+        loops = self._with_stress_damage(self.loops.feed(rows))
         self.life.feed_loops(loops)
         return {"reversals": rows, "loops": loops}

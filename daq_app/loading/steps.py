@@ -1,11 +1,13 @@
 """The steps of a test file, turned into a plan."""
 
+import random
 from collections.abc import Sequence
 
 import numpy as np
 
 from daq_app.loading.plan import Plan, Stretch, Trigger
 from daq_app.setup import CyclesStep, FatigueTest, HistoryStep
+from daq_app.setup.loading import Loading
 
 
 def plan_loading(test: FatigueTest) -> Plan:
@@ -23,7 +25,17 @@ def plan_loading(test: FatigueTest) -> Plan:
         length_mm = when.crack_length_mm or test.specimen.notch_depth_mm + (when.crack_extension_mm or 0.0)
         triggers.append(Trigger(length_mm, stretches(when.steps, f"when[{number}].steps")))
     triggers.sort(key=lambda trigger: trigger.crack_length_mm)
-    return Plan(stretches(loading.first, "first"), stretches(loading.block, "block"), tuple(triggers))
+    block = _in_order(stretches(loading.block, "block"), loading)
+    return Plan(stretches(loading.first, "first"), block, tuple(triggers))
+
+
+def _in_order(block: tuple[Stretch, ...], loading: Loading) -> tuple[Stretch, ...]:
+    if loading.order == "as-written":
+        return block
+    if loading.order == "shuffled":
+        draws = random.Random(loading.seed)  # Python promises the same random() in every version, but not shuffle()
+        return tuple(sorted(block, key=lambda _: draws.random()))
+    return tuple(sorted(block, key=lambda step: float(np.ptp(step.levels_N)), reverse=loading.order == "high-low"))
 
 
 def _stretch(step: CyclesStep | HistoryStep, frequency_hz: float, label: str) -> Stretch:

@@ -100,8 +100,18 @@ class Loading(Section):
     first: Steps = ()
     block: Steps
     when: tuple[When, ...] = ()
+    order: Literal["as-written", "low-high", "high-low", "shuffled"] = "as-written"
+    """Of the block's steps, by their range of force. Every block has the same order."""
+    seed: Annotated[int, Field(strict=True, ge=0)] = 0
 
     _check_block = field_validator("block")(_has_a_step)
+
+    @field_validator("seed")
+    @classmethod
+    def _has_a_shuffle(cls, seed: int, info: ValidationInfo) -> int:
+        if seed and info.data.get("order", "shuffled") != "shuffled":
+            raise ValueError('does nothing without order = "shuffled"')
+        return seed
 
     def placed_steps(self) -> Iterator[tuple[str, Step]]:
         """Every step with its place in the file, such as `loading.block[2]`, counted from 1."""
