@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from daq_app.cli import check, emulate, fit_notch, new, predict, remote, run
+from daq_app.cli import check, emulate, fit_notch, measure, new, predict, remote, run
 from daq_app.errors import InputError
 
 app = typer.Typer(
@@ -22,6 +22,7 @@ app.command()(remote.stop)
 app.command()(emulate.emulate)
 app.command()(predict.predict)
 app.command()(fit_notch.fit_notch)
+app.command()(measure.measure)
 
 
 def main() -> None:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from daq_app.analysis.optical.anchor import Anchor
 from daq_app.analysis.optical.notch import find_heading, find_notch
-from daq_app.analysis.optical.tip import find_tip
+from daq_app.analysis.optical.tip import NoCrack, find_tip
 from daq_app.analysis.optical.trace import cut_strip, trace
 from daq_app.analysis.optical.view import NOWHERE, Greys, NotSeen, Point, Sighting, View, axes
 from daq_app.state import State, Stateful
@@ -24,7 +24,7 @@ _REMEMBERED = 5
 class TipFinder(Stateful):
     """Its methods may be called from different threads."""
 
-    _saved = ("_anchor", "_heading_deg", "_mark_px", "_recent_px")
+    _saved = ("_anchor", "_heading_deg", "_was_bare", "_marks_px", "_recent_px")
 
     def __init__(self, view: View) -> None:
         self._lock = Lock()
@@ -42,13 +42,13 @@ class TipFinder(Stateful):
         """A new root is a point of the last picture, or of the first if there has been none."""
         with self._lock:
             old, self._view = self._view, view
-            if view.root_px != old.root_px or view == old:
+            if view.root_px != old.root_px:
                 self._forget()
                 if view.root_px is not None and self._last is not None:
                     with suppress(NotSeen):  # the next picture gives the reason
                         self._find_root(self._last)
             elif view.heading_deg != old.heading_deg:
-                self._heading_deg, self._mark_px, self._recent_px = view.heading_deg, None, []
+                self._heading_deg, self._marks_px, self._recent_px = view.heading_deg, [], []
 
     def look(self, pixels: NDArray[np.uint8]) -> Sighting:
         greys, root_px = np.ascontiguousarray(pixels, np.float32), NOWHERE
@@ -83,7 +83,8 @@ class TipFinder(Stateful):
     def _forget(self) -> None:
         self._anchor = Anchor()
         self._heading_deg = self._view.heading_deg
-        self._mark_px: float | None = None
+        self._was_bare = False
+        self._marks_px: list[float] = []
         """How far a line that could be a scratch has reached."""
         self._recent_px: list[float] = []
 
@@ -102,14 +103,19 @@ class TipFinder(Stateful):
 
     def _read(self, greys: Greys, root_px: Point) -> Sighting:
         heading_deg = find_heading(greys, root_px) if self._heading_deg is None else self._heading_deg
-        tip = find_tip(cut_strip(greys, root_px, heading_deg), greys.shape)
+        try:
+            tip = find_tip(cut_strip(greys, root_px, heading_deg), greys.shape)
+        except NoCrack:
+            self._was_bare = True
+            raise
         along_px, right_px = _from_root(tip.at_px, root_px, heading_deg)
         doubt_px = max(_GROWN_PX, 4 * tip.sigma_px)
 
-        if tip.could_be_scratch and not self._recent_px:
-            if self._mark_px is None:
-                self._mark_px = along_px
-            if along_px < self._mark_px + doubt_px:
+        if tip.could_be_scratch and not self._recent_px and not (self._was_bare and tip.clear):
+            # A faint line's end flickers from picture to picture, so it must set a new record several times.
+            if not self._marks_px or along_px > self._marks_px[-1] + doubt_px:
+                self._marks_px.append(along_px)
+            if len(self._marks_px) < (2 if tip.clear else 4):
                 raise NotSeen("the line at the notch root could be a scratch: it counts once it has grown")
 
         # The refused readings are remembered too, so that one false long reading cannot bar the true ones for ever.

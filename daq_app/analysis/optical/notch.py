@@ -49,7 +49,7 @@ def find_heading(greys: Greys, root_px: Point) -> float:
     reach_px = np.arange(3, 40)
     rays = sample(greys, x - np.outer(np.cos(turns), reach_px), y + np.outer(np.sin(turns), reach_px))
     unlike = np.abs(rays - surface).mean(axis=1)
-    weight = np.maximum(unlike - np.median(unlike), 0)
+    weight = np.maximum(unlike - (np.median(unlike) + unlike.max()) / 2, 0)
     pull = (weight * np.exp(1j * turns)).sum()
     heading_deg = math.degrees(np.angle(pull))
     square_deg = 90 * round(heading_deg / 90)
@@ -87,8 +87,11 @@ def _round_end(depth: Greys, blob: NDArray[np.bool_]) -> Point | None:
             kept = miss <= max(np.percentile(miss, 60), _ROUND_WITHIN_PX / 2)
             x, y, radius = _circle(xs[kept], ys[kept])
             miss = np.abs(np.hypot(xs - x, ys - y) - radius)
-    is_round = np.percentile(miss, 60) < _ROUND_WITHIN_PX and rows[0] < y < rows[-1]
-    return (x + radius, y) if is_round and is_inside((x + radius, y), depth.shape, 8) else None
+    if np.percentile(miss, 60) > _ROUND_WITHIN_PX or not is_inside((x + radius, y), depth.shape, 8):
+        return None
+    # A glint on a notch's rim is round too, but there is no open way from it straight to the picture's edge.
+    way = blob[max(round(y) - 1, 0) : round(y) + 2, : round(x + radius) - 2]
+    return (x + radius, y) if way.mean() > 0.95 else None
 
 
 def _circle(xs: _Floats, ys: _Floats) -> tuple[float, float, float]:

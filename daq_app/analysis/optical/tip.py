@@ -18,6 +18,8 @@ _LEAST_CLARITY = 4.0
 _STRAIGHT_PX = 0.22
 _WIDEST_TIP_PX = 9.0
 _EDGE_PX = 6
+_STUB_PX = 6
+"""This much of a stray tail stays open to the path, which may share it with the crack."""
 
 _NO_CRACK = "no crack leaves the notch root"
 _SCRATCH = "a scratch lies in line with the crack"
@@ -28,66 +30,102 @@ class Tip:
     at_px: Point
     sigma_px: float
     confidence: float
+    clear: bool
+    """Far stronger than the surface's texture, so that it cannot have been overlooked in an earlier picture."""
     could_be_scratch: bool
-    """The whole line is straight, or short and faint."""
+    """The whole line is straight, or faint."""
+
+
+@dataclass(frozen=True)
+class _Fork:
+    """Where the line goes on as something other than the crack."""
+
+    along: int
+    rival: float
+    """That part's share of the crack's contrast."""
+
+
+class NoCrack(NotSeen):
+    """The surface at the root is bare."""
 
 
 def find_tip(strip: Strip, shape: tuple[int, ...]) -> Tip:
     barred = np.zeros(strip.layers.shape[1:], np.bool_)
     line = max((trace(strip, sign, barred) for sign in (-1, 1)), key=lambda each: each.contrast.sum())
-    forks: list[tuple[int, float]] = []
-    for _ in range(4):
+    forks: list[_Fork] = []
+    for _ in range(6):
         if len(line.across) < _SHORTEST_PX:
-            raise NotSeen(_NO_CRACK)
+            raise NoCrack(_NO_CRACK)
         fork = _stray_tail(line, strip)
         if fork is None:
             break
         # The crack itself may go on from the fork, by another way.
         forks.append(fork)
-        for along in range(fork[0] + 1, len(line.across)):
-            across, half = round(line.across[along]), 1 if along < fork[0] + 6 else 3
+        for along in range(fork.along + _STUB_PX, len(line.across)):
+            across, half = round(line.across[along]), 1 if along < fork.along + 3 * _STUB_PX else 3
             barred[along, max(across - half, 0) : across + half + 1] = True
         line = trace(strip, line.sign, barred)
     else:
         raise NotSeen("the tip is lost among marks on the surface")
-    rival = max((share for at, share in forks if abs(at - len(line.across)) < 10), default=0.0)
-    if rival > 0.5:
+    rival = max((fork.rival for fork in forks if -_STUB_PX < len(line.across) - fork.along <= 2 * _STUB_PX), default=0.0)
+    if rival > 0.45:
         raise NotSeen(_SCRATCH)
     return _measure(line, strip, shape, rival)
 
 
-def _stray_tail(line: Line, strip: Strip) -> tuple[int, float] | None:
-    """Where the line goes on as something other than the crack, and that part's share of the crack's contrast."""
-    contrast, length = line.contrast, len(line.contrast)
-    if length < _SHORTEST_PX + 3:
+def _stray_tail(line: Line, strip: Strip) -> _Fork | None:
+    if len(line.across) < _SHORTEST_PX + _STUB_PX + 2:
         return None
-    starts = np.arange(_SHORTEST_PX, length - 2)
+    return _after_gap(line, strip) or _after_step(line, strip) or _after_last_bend(line)
+
+
+def _after_gap(line: Line, strip: Strip) -> _Fork | None:
+    """The path has hopped from the tip to a mark beyond it."""
+    bare = line.contrast < 2.5 * strip.noise[0, : len(line.across)]
+    gaps = np.flatnonzero(sliding_window_view(bare, 4).all(axis=1))
+    for at in gaps[(gaps >= _SHORTEST_PX + 2) & (np.diff(gaps, prepend=-2) > 1)].tolist():
+        resumes = at + int(bare[at:].argmin())
+        weaker = np.median(line.contrast[resumes:]) < 0.6 * np.median(line.contrast[at - 9 : at])
+        if len(bare) - at > _STUB_PX and (weaker or _is_straight(line.across[resumes:])):
+            return _Fork(at - _STUB_PX + 2, 0.2)
+    return None
+
+
+def _after_step(line: Line, strip: Strip) -> _Fork | None:
+    """The contrast falls at once, and what follows is faint or straight."""
+    contrast, length = line.contrast, len(line.contrast)
+    starts = np.arange(_SHORTEST_PX, length - _STUB_PX - 1)
     before = np.median(sliding_window_view(contrast, _SHORTEST_PX), axis=1)[: len(starts)]
     tail = (np.cumsum(contrast[::-1])[::-1] / np.arange(length, 0, -1))[starts]
-    after = sliding_window_view(np.pad(contrast, (0, 3), "edge"), 6).mean(axis=1)[starts]
-    share = np.maximum(tail, after) / np.maximum(before, 1e-3)
-    drop = np.where(share < 0.7, np.minimum(before, contrast[starts - 1]) - np.maximum(tail, after), 0)
+    after = np.maximum(tail, sliding_window_view(contrast, _STUB_PX).mean(axis=1)[starts])
+    share = after / np.maximum(before, 1e-3)
+    drop = np.where(share < 0.7, np.minimum(before, contrast[starts - 1]) - after, 0)
     for index in np.argsort(share)[:12]:
         near = slice(max(index - 4, 0), index + 5)
         index = near.start + drop[near].argmax()
-        if drop[index] <= 0:
-            continue
         at = int(starts[index])
-        faint = tail[index] < _LEAST_CLARITY * strip.noise[0, at] or share[index] < 0.25
-        if (share[index] < 0.5 and (faint or length - at < 14)) or (
-            length - at >= 14 and _wander(line.across[at + 3 :]) < _STRAIGHT_PX
-        ):
-            return at, float(share[index])
+        clarity = tail[index] / strip.noise[0, at]
+        faint = share[index] < 0.5 and clarity < _LEAST_CLARITY * (2 if share[index] < 0.3 else 1)
+        if drop[index] > 0 and (faint or _is_straight(line.across[at:])):
+            return _Fork(at, float(share[index]))
+    return None
 
-    # A scratch as strong as the crack shows only by its straightness.
-    straight = 0
+
+def _after_last_bend(line: Line) -> _Fork | None:
+    """A scratch as strong as the crack shows only by its straightness."""
+    length, straight = len(line.across), 0
     for span in range(40, length - 20, 8):
         if _wander(line.across[-span:]) > _STRAIGHT_PX:
             break
         straight = span
     if straight and _wander(line.across[:-straight][-max(straight, 60) :]) > 2.5 * _wander(line.across[-straight:]):
-        return length - straight, 1.0
+        return _Fork(length - straight, 1.0)
     return None
+
+
+def _is_straight(across: _Floats) -> bool:
+    """Its start is left out, where the path swings over from the crack."""
+    return len(across) >= 14 and _wander(across[3 + len(across) // 10 :]) < _STRAIGHT_PX
 
 
 def _wander(across: _Floats) -> float:
@@ -106,11 +144,11 @@ def _measure(line: Line, strip: Strip, shape: tuple[int, ...], rival: float) -> 
     noise = float(strip.noise[0, length - 1])
     clarity = float(np.median(line.contrast / strip.noise[0, :length]))
     if clarity < _LEAST_CLARITY:
-        raise NotSeen(_NO_CRACK if length < 40 else "the crack is too faint")
+        raise NoCrack(_NO_CRACK) if length < 40 else NotSeen("the line at the notch root is too faint")
     if not is_inside(strip.in_picture(length - 1, line.across[-1]), shape, _EDGE_PX):
         raise NotSeen("the tip is out of view")
 
-    level = float(np.median(line.contrast[-8:-1]))
+    level = float(np.percentile(line.contrast[-12:], 65))
     last = int(np.flatnonzero(line.contrast >= level / 2)[-1])
     beyond = line.contrast[last + 1] if last + 1 < length else min(noise, level / 4)
     along = last + float((line.contrast[last] - level / 2) / max(line.contrast[last] - beyond, 1e-3))
@@ -135,5 +173,5 @@ def _measure(line: Line, strip: Strip, shape: tuple[int, ...], rival: float) -> 
     fading_px = min(level / max(thinning, 1e-6), 30) * min((3 * noise / level) ** 4, 1) / 2
     sigma_px = math.hypot(0.5, 0.2 * width_px, 4 * noise / level, 4 * rival, fading_px)
     confidence = (1 - math.exp(-level / noise / 4)) * (1 - rival)
-    plain = _wander(line.across[3:]) < _STRAIGHT_PX * max(1, 8 / clarity) or (length < 25 and clarity < 7)
-    return Tip(strip.in_picture(along, line.across[last]), sigma_px, confidence, plain)
+    plain = _wander(line.across[3:]) < _STRAIGHT_PX * max(1, 8 / clarity) or clarity < 1.5 * _LEAST_CLARITY
+    return Tip(strip.in_picture(along, line.across[last]), sigma_px, confidence, clarity > 2 * _LEAST_CLARITY, plain)
