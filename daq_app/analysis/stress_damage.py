@@ -62,8 +62,7 @@ class StressDamage(Stateful):
         if math.isfinite(life):
             band = np.maximum(life * np.percentile(damage_left(position.cycles / life), [5, 50, 95]), 1.0)
         p05, p50, p95 = np.minimum(band, max(allowed, 0.0)).tolist()
-        fan: dict[str, list[float]] = {"length_mm": [], "p05": [], "p50": [], "p95": []}
-        return Forecast(p05, p50, p95, fan) if math.isfinite(p95) else None
+        return Forecast(p05, p50, p95, fan={}) if math.isfinite(p95) else None
 
     def _cycles_left(self, cycles: int, place: float) -> float:
         """At the pace at which the frame has used up the planned life so far."""
