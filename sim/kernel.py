@@ -122,7 +122,7 @@ def _look_up(tables: Floats, row: int, fixed: Any, length_mm: float) -> float:
 def _breaking_force(fixed: Any, specimen: Any, tables: Floats) -> float:
     if specimen.tearing >= 1 or specimen.length_mm >= fixed.notch_depth_mm + fixed.table_step_mm * tables.shape[1]:
         return 0.0
-    if fixed.parts_at_initiation and specimen.damage >= 1:
+    if fixed.parts_at_initiation and specimen.damage >= 1 and specimen.direction < 0:  # just past a peak
         return 0.0
     burst = fixed.toughness_MPa_sqrt_m * (_BURST - (_BURST - 1) * specimen.tearing)
     k_per_N = max(_look_up(tables, K_PER_N, fixed, specimen.length_mm), 1e-12)
