@@ -1,7 +1,8 @@
-"""fatigue-daq runs and watches fatigue tests. Its public names are imported on first use, so commands start quickly."""
+"""fatigue-daq runs and watches fatigue tests."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from daq_app.lazy import on_first_use
 
 if TYPE_CHECKING:
     from daq_app.analysis.prediction import predict
@@ -11,10 +12,12 @@ if TYPE_CHECKING:
 
 __all__ = ["InputError", "load_test", "open_run", "predict"]
 
-_HOMES = {"InputError": "errors", "load_test": "setup", "open_run": "record.reader", "predict": "analysis.prediction"}
-
-
-def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+__getattr__ = on_first_use(
+    __name__,
+    {
+        "analysis.prediction": ("predict",),
+        "errors": ("InputError",),
+        "record.reader": ("open_run",),
+        "setup": ("load_test",),
+    },
+)

@@ -7,15 +7,19 @@ from os import PathLike
 from pathlib import Path
 
 import numpy as np
+from pydantic import ValidationError
 
 from daq_app.analysis.growth_life import End, GrowthLife, growth_life
 from daq_app.analysis.notch_life import initiation_life
+from daq_app.analysis.stress_life import stress_life
 from daq_app.arrays import Floats
 from daq_app.errors import InputError
 from daq_app.loading.plan import Plan, Stretch
 from daq_app.loading.steps import plan_loading
 from daq_app.setup import FatigueTest, load_test
-from daq_app.setup.messages import problem
+from daq_app.setup.checks import crack_problems
+from daq_app.setup.fatigue_test import Models
+from daq_app.setup.messages import describe, problem, refuse
 
 ENDLESS_CYCLES = 1e10
 """Over three years at 100 Hz, and far beyond the data behind any of the models."""
@@ -48,40 +52,53 @@ class Growth(Life):
 class Prediction:
     cycles_per_block: float
     initiation: Life | None
+    """For a plain specimen, this is the whole life."""
     growth: Growth | None
     total: Life
+    fill_factor: float | None
+    """Of the block, for a life on an S-N curve."""
     models: dict[str, str]
     """The choices under `[models]` on which these lives depend."""
     warnings: tuple[str, ...]
 
 
-def predict(test: FatigueTest | str | PathLike[str]) -> Prediction:
-    """The life of a test, or of the test in a file. Raises InputError, naming the key, if no stage can be predicted."""
+def predict(test: FatigueTest | str | PathLike[str], **models: str | float) -> Prediction:
+    """The life of a test, or of the test in a file. Keywords replace the keys of its `[models]`.
+
+    Raises InputError, naming the key, if no stage can be predicted.
+    """
     if not isinstance(test, FatigueTest):
         test = load_test(Path(test))
+    if models:
+        test = _with_models(test, models)
     plan = plan_loading(test)
-    initiation = growth = None
-    warnings: list[str] = []
-    if test.models.by_stress_life:
-        from daq_app.analysis.stress_life import stress_life
-
-        whole = stress_life(test, plan)
-        if whole is None:
-            raise InputError(problem(test.source, "models.damage", "an S-N curve does not apply to this specimen"))
-        total = Life(whole.blocks, whole.cycles, _hours(plan, plan.first, whole.cycles))
-        warnings += whole.warnings
-    else:
-        grown = growth_life(test, plan)
-        if (grown is None or test.material.strain_life is not None) and (started := initiation_life(test, plan)):
-            initiation = Life(started.blocks, started.cycles, _hours(plan, plan.first, started.cycles))
-            warnings += started.warnings
-        if grown is not None:
-            growth = _timed_growth(test, plan, grown)
-            warnings += grown.warnings
-        total = _sum(test, [life for life in (initiation, growth) if life is not None])
+    on_curve, grown = stress_life(test, plan), growth_life(test, plan)
+    growth_alone = grown is not None and test.material.strain_life is None
+    started = on_curve or (None if growth_alone else initiation_life(test, plan))
+    initiation = Life(started.blocks, started.cycles, _hours(plan, plan.first, started.cycles)) if started else None
+    growth = _timed_growth(test, plan, grown) if grown else None
+    total = _sum(test, [life for life in (initiation, growth) if life])
+    warnings = [warning for stage in (started, grown) if stage for warning in stage.warnings]
     warnings += _cautions(test, initiation, growth, total)
-    models = _models(test, initiation, growth)
-    return Prediction(plan.cycles_per_block, initiation, growth, total, models, tuple(warnings))
+    return Prediction(
+        cycles_per_block=plan.cycles_per_block,
+        initiation=initiation,
+        growth=growth,
+        total=total,
+        fill_factor=on_curve.fill_factor if on_curve else None,
+        models=_models(test, initiation, growth),
+        warnings=tuple(warnings),
+    )
+
+
+def _with_models(test: FatigueTest, changes: dict[str, str | float]) -> FatigueTest:
+    table = test.models.model_dump(by_alias=True) | changes
+    try:
+        test = test.model_copy(update={"models": Models.model_validate(table)})
+    except ValidationError as error:
+        raise InputError("\n".join(describe(error, table, lambda place: (test.source, ("models", *place))))) from None
+    refuse(crack_problems(test))
+    return test
 
 
 def _timed_growth(test: FatigueTest, plan: Plan, grown: GrowthLife) -> Growth:
@@ -97,7 +114,7 @@ def _timed_growth(test: FatigueTest, plan: Plan, grown: GrowthLife) -> Growth:
 
 def _sum(test: FatigueTest, stages: list[Life]) -> Life:
     if not stages:
-        cause = "is missing. The specimen starts cracked, so its life is growth, which needs it"
+        cause = "missing. The specimen starts cracked, so all of its life is growth"
         raise InputError(problem(test.source, _growth_lacks(test), cause))
     hours = [life.hours for life in stages if life.hours is not None]
     return Life(sum(life.blocks for life in stages), sum(life.cycles for life in stages), sum(hours) if hours else None)
@@ -120,12 +137,15 @@ def _seconds(stretches: tuple[Stretch, ...], cycles: float) -> float:
 
 
 def _growth_lacks(test: FatigueTest) -> str:
-    return "material.paris" if test.specimen.crack_geometry(test.material.poisson_ratio) else "specimen.k_table"
+    needed = {"material.paris": test.material.paris, "specimen.k_table": test.specimen.crack_geometry()}
+    return " and ".join(key for key, value in needed.items() if value is None)
 
 
 def _models(test: FatigueTest, initiation: Life | None, growth: Life | None) -> dict[str, str]:
-    keys = ["notch_factor", "notch_rule"] if initiation and test.specimen.notch_kt is not None else []
-    if initiation or not growth:
+    keys = []
+    if initiation:
+        if test.specimen.notch_kt is not None:
+            keys += ["notch_factor"] if test.models.by_stress_life else ["notch_factor", "notch_rule"]
         keys.append("damage")
     if growth:
         keys += ["compression", "retardation"]

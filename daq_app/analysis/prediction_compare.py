@@ -36,7 +36,6 @@ def _choices(test: FatigueTest, key: str) -> tuple[str, ...]:
 
 def _alternative(test: FatigueTest, key: str, value: str) -> Alternative:
     try:
-        changed = test.model_copy(update={"models": test.models.model_copy(update={key: value})})
-        return Alternative(key, value, predict(changed))
+        return Alternative(key, value, predict(test, **{key: value}))
     except InputError as error:
         return Alternative(key, value, None, str(error).splitlines()[0].removeprefix(f"{test.source}, "))

@@ -22,6 +22,8 @@ def as_json(prediction: Prediction, alternatives: list[Alternative]) -> dict[str
         "models": prediction.models,
         "warnings": prediction.warnings,
     }
+    if prediction.fill_factor is not None:
+        answer["fill_factor"] = prediction.fill_factor
     if alternatives:
         answer["comparison"] = [
             {"key": other.key, "value": other.value, **_stages_json(other.prediction), "problem": other.problem}
@@ -42,12 +44,16 @@ def as_text(test: FatigueTest, prediction: Prediction, alternatives: list[Altern
         ]
         rows.append([name.capitalize(), *(["endless", "", ""] if life.endless else cells)])
     lines = [test.name, f"A block is {prediction.cycles_per_block:,.10g} cycles.", "", *_table(rows), ""]
+    if test.specimen.geometry == "plain":
+        lines.append("A plain specimen has no growth stage: it fails at initiation.")
     if prediction.initiation and prediction.growth:
         lines.append(f"Initiation is a crack extension of {test.models.initiation_extension_mm:g} mm.")
     if (growth := prediction.growth) is not None:
         extension_mm = growth.final_length_mm - test.specimen.notch_depth_mm
         extension = f" (extension {extension_mm:.2f} mm)" if test.specimen.notch_depth_mm else ""
         lines.append(f"Growth ends at a = {growth.final_length_mm:.2f} mm{extension}: {_ENDS[growth.end]}.")
+    if prediction.fill_factor is not None:
+        lines.append(f"The block's fill factor is {prediction.fill_factor:.2f}.")
     lines.append("Models: " + ", ".join(f'{key} = "{value}"' for key, value in prediction.models.items()))
     if alternatives:
         lines += ["", "Blocks with one model changed at a time (* is the test's own):", ""]
