@@ -19,6 +19,8 @@ _ZONE_SHARE = 0.001
 table of K, and of a plastic zone that holds them back."""
 _LEAST_STRIDE_MM = 1e-9
 """So that the slowest crack still moves in floating point."""
+_BATCH = 8192
+"""Cycles prepared at a time, so that they are still in the processor's cache when played."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class GrowingCrack:
         self._law = law
         self._lengths_mm = lengths_between(start_mm, end_mm)
         self._k = geometry.k_per_force(self._lengths_mm)
+        self._rates = law.coefficient_mm * self._k**law.exponent
         self._state = np.array([start_mm, 0.0, 0.0, 0.0, 0.0])
         self._marks = np.zeros((len(self._k), 2))
         self._place_in_block = np.zeros(2)
@@ -72,7 +75,7 @@ class GrowingCrack:
         constants = (law.coefficient_mm, law.exponent, law.walker_exponent, law.threshold_MPa_sqrt_m, zone_mm_per_k2)
         _advance(
             (max_N, law.counted_range(max_N, min_N), law.drive(max_N, min_N), loads.count),
-            (self._lengths_mm, self._k, law.coefficient_mm * self._k**law.exponent),
+            (self._lengths_mm, self._k, self._rates),
             np.array(constants, dtype=np.float64),
             float(min(until_mm, self._lengths_mm[-1])),
             self._state,
@@ -87,12 +90,20 @@ def crack_lengths(
 ) -> Floats:
     """The length in mm after each cycle. It stays at the end of the geometry's range once it gets there."""
     max_N, min_N = (np.ascontiguousarray(forces_N, dtype=np.float64) for forces_N in (force_max_N, force_min_N))
-    if max_N.ndim != 1 or max_N.shape != min_N.shape or not (np.isfinite(max_N + min_N) & (max_N >= min_N)).all():
+    if (
+        max_N.ndim != 1
+        or max_N.shape != min_N.shape
+        or not (np.isfinite(max_N) & np.isfinite(min_N) & (max_N >= min_N)).all()
+    ):
         raise ValueError("Give one finite maximum and one minimum for each cycle, the maximum not below the minimum.")
     end_mm = geometry.valid_mm[1]
     if not 0 < start_mm < end_mm:
         raise ValueError(f"The crack must start above 0 and below {end_mm:g} mm, not at {start_mm:g} mm.")
-    return GrowingCrack(geometry, law, start_mm, end_mm).play(Loads(max_N, min_N, np.ones(len(max_N))))
+    crack, lengths_mm, ones = GrowingCrack(geometry, law, start_mm, end_mm), np.empty(len(max_N)), np.ones(_BATCH)
+    for first in range(0, len(max_N), _BATCH):
+        batch = slice(first, first + _BATCH)
+        lengths_mm[batch] = crack.play(Loads(max_N[batch], min_N[batch], ones[: len(max_N) - first]))
+    return lengths_mm
 
 
 @njit(cache=True, error_model="numpy")
