@@ -145,11 +145,12 @@ def test_a_polymer_softens():
 
 def crack_row(angle_deg):
     shape = geometry.bending_torsion(SAE_0030, Cut(2), 8, 10, 200, angle_deg)
-    bench = started(geometry=shape, initial_length_mm=7.0, largest_force_N=65.0)
+    bench = started(geometry=shape, initial_length_mm=5.5, largest_force_N=65.0)
     bench.camera.trigger(99)
     play(bench, np.full(100, 50.0))
-    return bench.camera.fetch(bench.daq.clock).pixels[:, ROOT_PX + 160].argmin()
+    assert not bench.broken
+    return bench.camera.fetch(bench.daq.clock).pixels[:, ROOT_PX + 100].argmin()
 
 
 def test_the_camera_sees_a_slanted_crack():
-    assert np.degrees(np.arctan((crack_row(0) - crack_row(30)) / 160)) == pytest.approx(22, abs=1.5)
+    assert np.degrees(np.arctan((crack_row(0) - crack_row(30)) / 100)) == pytest.approx(22, abs=1.5)
