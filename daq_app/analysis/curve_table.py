@@ -134,6 +134,11 @@ def _as_a(
         origin_mm = specimen.notch_depth_mm or specimen.start_length_mm
         if given is None and centred and _NAMED["2a"].search(name.casefold()):
             raise table.source.error(f'column "{name}" seems to be the growth of 2a. Give a table of a or of 2a.')
+        if given is None and 0 < specimen.start_length_mm - _SLACK_MM < values_mm.min():
+            raise table.source.error(
+                f'column "{name}" is named as an extension, but starts at {values_mm.min():.4g} mm like a length. '
+                "Say which with --length-is a or --length-is extension."
+            )
         if values_mm.min() + origin_mm < specimen.start_length_mm - _SLACK_MM:
             origin_mm = specimen.start_length_mm
         origin = "notch depth" if origin_mm == specimen.notch_depth_mm else "initial crack"

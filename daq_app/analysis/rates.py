@@ -142,14 +142,16 @@ def _points(
     """Length is differentiated against Σ ΔP^m, in which it is smooth however the load changes between readings.
 
     At constant amplitude that sum is the cycle count, and this is the standard's method exactly.
+    `fitted` marks, as yet, every point that could be.
     """
 
     def windows(of_intervals: Floats) -> Floats:
         return sliding_window_view(of_intervals, READINGS[method] - 1)
 
     range_N, cycles = loads.range_N(exponent), np.diff(cycle)
-    drive = cycles * np.maximum((range_N / range_N.max()) ** exponent, 1e-9)
-    at_mm, slope_mm = rates.slopes(np.cumsum(np.append(0.0, drive)), length_mm, method)
+    drive = cycles * (range_N / range_N.max()) ** exponent
+    clock = np.cumsum(np.append(0.0, drive + 1e-13 * drive.sum()))  # it must rise, also where the crack stays shut
+    at_mm, slope_mm = rates.slopes(clock, length_mm, method)
     mean_drive = windows(drive).sum(axis=1) / windows(cycles).sum(axis=1)
     at_mm = np.clip(at_mm, length_mm.min(), length_mm.max())
     k_per_force = geometry.k_per_force(at_mm)

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatter, StrMethodFormatter
+from matplotlib.ticker import LogFormatter, LogFormatterSciNotation, LogLocator, StrMethodFormatter
 
 from daq_app.analysis.curve import Curve
 from daq_app.analysis.rates import Reduction
@@ -52,6 +52,8 @@ def draw_rates(axes: Axes, test: FatigueTest, reduction: Reduction) -> None:
     if shown.any():
         rates_mm = reduction.rate_mm[shown]
         axes.set(xscale="log", yscale="log", ylim=(rates_mm.min() / 2, rates_mm.max() * 2))
+        axes.yaxis.set_minor_locator(LogLocator(subs=(2, 5)))
+        axes.yaxis.set_minor_formatter(LogFormatterSciNotation(minor_thresholds=(3, 3)))
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
         axes.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 1)))
         axes.legend(loc="upper left", fontsize="small")
