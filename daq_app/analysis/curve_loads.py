@@ -25,7 +25,8 @@ class Loads:
 
     def range_N(self, exponent: float) -> Floats:
         shares = np.maximum(1 - np.abs(EXPONENTS - exponent) / (EXPONENTS[1] - EXPONENTS[0]), 0.0)
-        return self.ranges_N @ shares
+        range_N: Floats = self.ranges_N @ shares
+        return range_N
 
     @property
     def mixed(self) -> bool:

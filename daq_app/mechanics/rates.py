@@ -15,7 +15,7 @@ READINGS: dict[Method, int] = {"polynomial": 7, "secant": 2}
 """How many successive readings make one rate."""
 CONFIDENCE = 0.95
 FEWEST_TO_FIT = 3
-_MOST_WAVES = 8
+_MOST_WAVES = 5
 """A real crack speeds up and slows down over millimetres, so more readings do not bring more independent rates."""
 
 
