@@ -8,7 +8,7 @@ from tests.benchmarks.harness import best_times, judge
 CYCLES = 1_000_000
 
 
-def test_growth_cycle_by_cycle_outruns_py_fatigue():
+def test_growth_cycle_by_cycle_outruns_py_fatigue(capsys):
     """A 1 mm crack in a very wide plate. Every cycle has its own range, so none can be taken together."""
     peer = pytest.importorskip("py_fatigue")
     from py_fatigue.damage.crack_growth import get_crack_growth
@@ -30,4 +30,5 @@ def test_growth_cycle_by_cycle_outruns_py_fatigue():
 
     assert ours() - 1 == pytest.approx(theirs() - 1, rel=1e-3)
     ours_s, theirs_s = best_times(ours, theirs, rounds=3)
+    capsys.readouterr()  # the peer prints a line a call
     judge("Growth, 1 M cycles", {"ours": ours_s, "py-fatigue": theirs_s}, theirs_s / ours_s, least=5)

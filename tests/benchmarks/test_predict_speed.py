@@ -1,3 +1,4 @@
+import os
 import time
 
 from tests.benchmarks.harness import best_times, judge
@@ -11,4 +12,5 @@ def test_predict_answers_within_two_seconds(shared, monkeypatch):
         assert cli("predict", shared / "examples/keyhole-transmission.toml", "--json").returncode == 0
 
     (wall_s,) = best_times(predict, rounds=3, clock=time.perf_counter)
-    judge("predict, transmission history", {"whole process": wall_s}, wall_s, "s", most=2)
+    (cpu_s,) = best_times(predict, rounds=3, clock=lambda: os.times().children_user + os.times().children_system)
+    judge("predict, transmission history", {"wall": wall_s, "CPU (0 on Windows)": cpu_s}, wall_s, "s", most=2)
