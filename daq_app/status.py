@@ -42,6 +42,8 @@ class Status:
     speed: float = 1.0
     """Seconds on the DAQ's clock in a second of wall time: above 1 only in a simulation."""
     lost_samples: int = 0
+    listening: bool = False
+    """The vendor's software runs the test, so it cannot be held from here."""
     devices: dict[str, str] = field(default_factory=dict)
     """Each device's health: "ok", or what is wrong."""
 

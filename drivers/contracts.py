@@ -132,7 +132,10 @@ class LoadFrame(Device, Protocol):
 
 @runtime_checkable
 class StreamedFrame(LoadFrame, Protocol):
-    """A frame that follows a force command, given sample by sample on the DAQ's clock."""
+    """A frame that follows a force command, given sample by sample on the DAQ's clock.
+
+    If it is closed while it still follows a command that holds load, it first ramps that command to zero.
+    """
 
     def write(self, command_N: NDArray[np.float64]) -> None:
         """Queue samples behind those already written. The first write precedes `Daq.start`, and starts with it."""

@@ -1,132 +1,151 @@
 """The whole analysis of a test, as one streaming stage."""
 
+import logging
 import math
-from bisect import bisect
-from collections import deque
 from collections.abc import Callable
-
-import numpy as np
+from typing import Any, TypeVar
 
 from daq_app.analysis.crack import CrackTracker
 from daq_app.analysis.forecast import Forecast, LifeForecast
 from daq_app.analysis.loops import LoopAnalysis
-from daq_app.analysis.reversals import ReversalDetector, Reversals
+from daq_app.analysis.optical import Sighting
 from daq_app.analysis.stress_damage import StressDamage
 from daq_app.analysis.stress_life import planned_wear
-from daq_app.arrays import Floats, Rows, one_row
+from daq_app.arrays import Rows, one_row
 from daq_app.loading.plan import Plan, Position
-from daq_app.loading.timeline import Turn
 from daq_app.setup import FatigueTest, RigSetup
+from daq_app.state import Stateful
 from drivers import PotentialReading
 
 Tables = dict[str, Rows]
 
 _FORECAST_EVERY_S = 2.0
-_RECENT_REVERSALS = 20_000
+_LOOPS, _CRACK, _FORECAST = "loop analysis", "crack analysis", "forecast"
+
+_Result = TypeVar("_Result")
+_log = logging.getLogger(__name__)
 
 
-def reversal_gate_N(plan: Plan, rig: RigSetup) -> float:
-    """Well under the smallest commanded range, and well over a load cell's noise."""
-    if rig.daq.reversal_gate_N is not None:
-        return rig.daq.reversal_gate_N
-    return min(max(0.4 * plan.smallest_range_N, 0.005 * plan.largest_force_N), 0.02 * plan.largest_force_N)
+class Analysis(Stateful):
+    """Reversals and crack readings in, rows of the record's tables out.
 
-
-class Analysis:
-    """Measured samples and gauge readings in, rows of the record's tables out.
-
-    `locate` says where in the plan each reversal lies.
+    An error in one part (loops, crack or forecast) switches that part off for good: it then shows nothing.
     """
 
-    def __init__(
-        self,
-        test: FatigueTest,
-        rig: RigSetup,
-        plan: Plan,
-        channels: tuple[str, ...],
-        rate_hz: float,
-        locate: Callable[[Reversals], list[Turn]],
-    ) -> None:
+    _saved = ("loops", "crack", "life", "stress", "_failed", "_forecast_due_s")
+
+    def __init__(self, test: FatigueTest, rig: RigSetup, plan: Plan) -> None:
         self.loops = LoopAnalysis(test)
         self.crack = CrackTracker(test, rig, plan)
         self.life = LifeForecast(test, plan)
         planned = planned_wear(test, plan)
         self.stress = StressDamage(test, plan, planned) if planned else None
+        self.warnings = list(self.life.warnings)
         if self.stress:
-            others = [text for text in self.life.warnings if not text.startswith("There is no forecast")]
-            self.life.warnings = others + self.stress.warnings
-        self.forecast: Forecast | None = None
-        self.position = Position()
-        self._detector = ReversalDetector(reversal_gate_N(plan, rig))
-        self._channels = {name: channels.index(name) for name in ("strain", "displacement_mm") if name in channels}
-        self._rate_hz = rate_hz
-        self._locate = locate
-        self._recent: deque[int] = deque(maxlen=_RECENT_REVERSALS)
-        self._reversals = 0
+            self.warnings = [text for text in self.warnings if not text.startswith("There is no forecast")]
+            self.warnings += self.stress.warnings
+        self._forecast: Forecast | None = None
+        self._position = Position()
         self._forecast_due_s = 0.0
         self._forecast_cycle = -1
+        self._failed: dict[str, str] = {}
+        self._events: list[tuple[str, str]] = []
 
     @property
-    def cycles(self) -> int:
-        return self._reversals // 2
+    def length_mm(self) -> float | None:
+        return None if _CRACK in self._failed else self.crack.length_mm
 
-    def cycle_at(self, sample: int) -> int:
-        """The cycle that was being played at a recent sample."""
-        return (self._reversals - len(self._recent) + bisect(self._recent, sample)) // 2 + 1
+    @property
+    def cracked(self) -> bool:
+        """A crack has started at the notch during this test."""
+        return self.crack.initiation_cycle is not None
 
-    def feed(self, start: int, values: Floats) -> Tables:
-        tables = self._count(self._detector.feed(start, values))
-        time_s = (start + values.shape[1]) / self._rate_hz
-        if time_s >= self._forecast_due_s and self.cycles != self._forecast_cycle:
-            self._forecast_due_s, self._forecast_cycle = time_s + _FORECAST_EVERY_S, self.cycles
-            forecast = self.life.remaining(self.position)
-            self.forecast = forecast = forecast or (self.stress.remaining(self.position) if self.stress else None)
+    @property
+    def blind(self) -> str:
+        """Why the crack is not being measured, although readings come. Empty while it is."""
+        return "its analysis has failed" if _CRACK in self._failed else ""
+
+    @property
+    def health(self) -> dict[str, str]:
+        return dict(self._failed)
+
+    def feed(self, reversals: Rows, position: Position, time_s: float) -> Tables:
+        """`reversals` are rows of that table, which bring the test to `position`."""
+        self._position = position
+        tables: Tables = {}
+        if reversals and (loops := self._attempt(_LOOPS, lambda: self._with_wear(self.loops.feed(reversals)))):
+            tables["loops"] = loops
+            self._attempt(_FORECAST, lambda: self.life.feed_loops(loops))
+        if time_s >= self._forecast_due_s and position.cycles != self._forecast_cycle:
+            self._forecast_due_s, self._forecast_cycle = time_s + _FORECAST_EVERY_S, position.cycles
+            self._forecast = forecast = None if self._failed else self._attempt(_FORECAST, self._remaining)
             if forecast is not None:
-                tables["forecast"] = one_row(
-                    time_s=time_s, cycle=self.cycles, p05=forecast.p05, p50=forecast.p50, p95=forecast.p95
-                )
+                band = {"p05": forecast.p05, "p50": forecast.p50, "p95": forecast.p95}
+                tables["forecast"] = one_row(time_s=time_s, cycle=position.cycles, **band)
         return tables
 
-    def feed_potential(self, reading: PotentialReading, force_min_N: float) -> Tables:
-        time_s = reading.windows[-1][1] / self._rate_hz
-        tables = self.crack.feed_potential(reading, time_s, self.cycles, force_min_N)
-        if self.crack.length_mm is not None:
-            initiated = self.crack.initiation_cycle is not None
-            self.life.feed_crack(self.cycles, self.crack.length_mm, initiated)
-            if initiated:  # the crack now relieves the notch root, where the gauge sits
+    def feed_potential(self, reading: PotentialReading, force_min_N: float, time_s: float) -> Tables:
+        cycle = self._position.cycles
+        tables = self._attempt(_CRACK, lambda: self.crack.feed_potential(reading, time_s, cycle, force_min_N))
+        if tables is None:
+            volts = {name: value for name, value in vars(reading).items() if name.endswith("_V")}
+            return {"crack/potential_drop": one_row(time_s=time_s, cycle=cycle, force_min_N=force_min_N, **volts)}
+        return self._follow_crack(tables)
+
+    def feed_sighting(self, sighting: Sighting, time_s: float, cycle: int) -> Tables:
+        return {}
+
+    def feed_manual(self, length_mm: float, sigma_mm: float | None, time_s: float, how: str) -> Tables:
+        row = one_row(time_s=time_s, cycle=self._position.cycles, length_mm=length_mm, sigma_mm=sigma_mm or math.nan)
+        return {"crack/manual": row}
+
+    def finish(self) -> Tables:
+        return {"loops": self._attempt(_LOOPS, lambda: self._with_wear(self.loops.finish())) or {}}
+
+    def take_events(self) -> list[tuple[str, str]]:
+        """The kind and text of each event since the last call."""
+        events, self._events = self._events, []
+        return events + self.crack.take_events()
+
+    def readouts(self) -> dict[str, Any]:
+        """Fields of `Status`."""
+        values: dict[str, Any] = {"initiation_cycle": self.crack.initiation_cycle}
+        if _CRACK not in self._failed:
+            values |= {"crack_length_mm": self.crack.length_mm, "crack_sigma_mm": self.crack.sigma_mm}
+        if _LOOPS not in self._failed:
+            damage = self.stress.damage if self.stress else self.loops.damage_sum
+            values |= self.loops.readouts() | {"damage": damage if math.isfinite(damage) else None}
+        if (forecast := self._forecast) and not self._failed:
+            values["remaining_cycles"] = {"p05": forecast.p05, "p50": forecast.p50, "p95": forecast.p95}
+            values["fan"] = forecast.fan
+        return values
+
+    def calibrations(self) -> dict[str, Any]:
+        return {"potential_drop": self.crack.calibration()}
+
+    def _follow_crack(self, tables: Tables) -> Tables:
+        if tables.get("crack/best") and (length_mm := self.crack.length_mm) is not None:
+            self._attempt(_FORECAST, lambda: self.life.feed_crack(self._position.cycles, length_mm, self.cracked))
+            if self.cracked:  # the crack now relieves the notch root, where the gauge sits
                 self.loops.void_gauge()
         return tables
 
-    def finish(self) -> list[Tables]:
-        """The last extreme counts if it completes a cycle: otherwise it is only the end of unloading."""
-        last = self._count(self._detector.finish()) if self._reversals % 2 else {}
-        return [last, {"loops": self._with_stress_damage(self.loops.finish())}]
+    def _with_wear(self, loops: Rows) -> Rows:
+        return self.stress.feed(loops) if self.stress else loops
 
-    def _with_stress_damage(self, loops: Rows) -> Rows:
-        if self.stress:
-            loops = self.stress.feed(loops)
-            self.loops.damage_sum = self.stress.damage
-        return loops
+    def _remaining(self) -> Forecast | None:
+        forecast = self.life.remaining(self._position)
+        forecast = forecast or (self.stress.remaining(self._position) if self.stress else None)
+        if forecast and not math.isfinite(forecast.p05 + forecast.p50 + forecast.p95):
+            return None
+        return forecast
 
-    def _count(self, found: Reversals) -> Tables:
-        count = len(found.samples)
-        if not count:
-            return {}
-        turns = self._locate(found)
-        self._recent.extend(found.samples.tolist())
-        rows: Rows = {
-            "time_s": found.samples / self._rate_hz,
-            "cycle": np.arange(self._reversals + 2, self._reversals + 2 + count) // 2,
-            "block": np.array([turn.place.block for turn in turns]),
-            "command_N": np.array([turn.level_N for turn in turns]),
-            "force_N": found.values[0],
-            "strain": np.full(count, math.nan),
-        }
-        for name, row in self._channels.items():
-            rows[name] = found.values[row]
-        self._reversals += count
-        place = turns[-1].place
-        self.position = Position(self.cycles, place.block, place.moves_in_block / 2, place.triggers_played)
-        loops = self._with_stress_damage(self.loops.feed(rows))
-        self.life.feed_loops(loops)
-        return {"reversals": rows, "loops": loops}
+    def _attempt(self, part: str, work: Callable[[], _Result]) -> _Result | None:
+        if part not in self._failed:
+            try:
+                return work()
+            except Exception as error:
+                _log.exception("The %s failed", part)
+                self._failed[part] = f"switched off by an error in fatigue-daq: {error!r}"
+                self._events.append(("fault", f"The {part} was {self._failed[part]}. Counts and raw data go on."))
+        return None

@@ -71,6 +71,11 @@ class ReversalDetector(Stateful):
         self._restart()
         return last
 
+    def expect(self, *, peak: bool, channels: int) -> None:
+        """Go on after a break in the signal, with a peak or a valley due."""
+        self._direction = 1 if peak else -1
+        self._extreme = np.full(channels, -np.inf * self._direction)
+
     def _restart(self) -> None:
         self._direction = 0
         self._start_band_N = np.array([np.inf, -np.inf])

@@ -18,7 +18,8 @@ app = typer.Typer(
 for _command in (run.demo, new.new, check.check, run.run, remote.watch, remote.status, remote.hold):
     app.command()(_command)
 app.command("continue")(remote.continue_)
-app.command()(remote.stop)
+for _command in (remote.stop, remote.note, remote.reading, remote.picture, run.resume):
+    app.command()(_command)
 app.command()(emulate.emulate)
 app.command()(predict.predict)
 app.command()(reduce.reduce)

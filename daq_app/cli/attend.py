@@ -19,7 +19,7 @@ _STOPPED_BY = {"SIGINT": "Ctrl-C", "SIGBREAK": "Ctrl-Break", "SIGTERM": "the sys
 
 def attend(runner: Runner, *, headless: bool, wait: bool, yes: bool) -> None:
     panel = not headless and has_display()
-    if runner.moves_a_real_frame and not (yes or wait):
+    if runner.must_ask and not (yes or wait):
         if panel:
             print(f"{runner.summary} Press Start in the panel.", file=sys.stderr)
             wait = True

@@ -42,7 +42,8 @@ class ProgressView:
                 return
         self._on_ready()
         with suppress(OSError):
-            self._console.print(f"{runner.test.name}{' [SIMULATED]' * runner.simulated}. Ctrl-C unloads and stops.")
+            ctrl_c = "unloads and stops" if runner.loads else "ends the record"
+            self._console.print(f"{runner.test.name}{' [SIMULATED]' * runner.simulated}. Ctrl-C {ctrl_c}.")
             if self._console.is_terminal:
                 with Live(console=self._console, auto_refresh=False, transient=True) as live:
                     while not self._done.wait(_REDRAW_S):

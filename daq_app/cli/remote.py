@@ -54,17 +54,46 @@ def stop(run: RunFolder) -> None:
     _command(run, "stop", lambda status: not status.live)
 
 
+def note(run: RunFolder, text: Annotated[str, typer.Argument(help="The words to record.")]) -> None:
+    """Add a note to a running test."""
+    print(_tell(run, "note", text=text.encode(errors="replace").decode()))
+
+
+def reading(
+    run: RunFolder, length: Annotated[str, typer.Argument(help='The crack length, notch included, as "21.4 mm".')]
+) -> None:
+    """Give a running test a crack length that you measured."""
+    from daq_app.setup.units import LENGTH
+
+    try:
+        length_mm = LENGTH.parse(length)
+    except ValueError as error:
+        raise InputError(f"LENGTH: {error}.") from None
+    print(_tell(run, "reading", length_mm=length_mm))
+
+
+def picture(run: RunFolder) -> None:
+    """Have a running test take a picture now."""
+    print(_tell(run, "picture"))
+
+
+def _tell(folder: Path, command: str, **arguments: object) -> str:
+    from daq_app.link.client import send
+
+    reply = send(folder, command, **arguments)
+    if not reply.ok:
+        raise InputError(f"{folder}: {reply.message}")
+    return reply.message
+
+
 def _command(folder: Path, command: str, done: Callable[[Status], bool]) -> None:
     """Return once the record shows the command carried out."""
-    from daq_app.link.client import send
     from daq_app.record.reader import open_run
 
     record = open_run(folder)
     if not record.status.live:
         raise InputError(f"{folder}: nothing to {command}, as the test is {record.status.state}.")
-    reply = send(folder, command)
-    if not reply.ok:
-        raise InputError(f"{folder}: {reply.message}")
+    _tell(folder, command)
     deadline = time.monotonic() + _PATIENCE_S
     while (not done(record.status) or (command == "stop" and record.live)) and time.monotonic() < deadline:
         time.sleep(0.05)

@@ -33,6 +33,26 @@ def run(
     attend(runner, headless=headless, wait=wait, yes=yes)
 
 
+def resume(
+    run: Annotated[Path, typer.Argument(metavar="RUN", help="The folder of an interrupted or faulted run.")],
+    headless: Headless = False,
+    yes: Annotated[bool, typer.Option("--yes", help="Load without asking first.")] = False,
+    rig: Annotated[Path | None, typer.Option(help="A rig file in place of the one in the record.")] = None,
+    speed: Annotated[str | None, typer.Option(metavar="X|max", help="Simulated rig: in place of its speed.")] = None,
+    reopen: Annotated[bool, typer.Option("--reopen", help="Go on with a test that was stopped by hand.")] = False,
+) -> None:
+    """Go on with a test at the place where it was interrupted."""
+    from daq_app.cli.attend import attend
+    from daq_app.runner.checkpoint import Past
+    from daq_app.runner.runner import Runner
+    from daq_app.setup import load_rig
+
+    past = Past.read(run, reopen=reopen)
+    pace = past.state.get("speed", 1.0) if speed is None else _speed(speed)
+    runner = Runner(past.test, load_rig(rig) if rig else past.rig, run, speed=pace, seed=past.seed, past=past)
+    attend(runner, headless=headless, wait=False, yes=yes)
+
+
 def demo(
     headless: Headless = False,
     out: Annotated[Path | None, typer.Option(metavar="RUN", help="A new folder for the record.")] = None,

@@ -20,8 +20,6 @@ from daq_app.packing import pack, unpack
 from daq_app.record.folder import delete
 from daq_app.status import Status
 
-COMMANDS = ("start", "hold", "continue", "stop")
-
 _MOST_WAITING = 64
 _POLL_MS = 20  # the longest that a reply waits to be sent
 _FLUSH_MS = 1000
@@ -131,7 +129,5 @@ def _parse(body: bytes, reply: Callable[[bool, str], None]) -> Request:
         case {"command": str(command), "arguments": dict(arguments), "expires": float(expires)} if all(
             isinstance(name, str) for name in arguments
         ):
-            if command not in COMMANDS:
-                raise ValueError(f"unknown command {command!r}")
             return Request(command, arguments, expires, reply)
     raise ValueError("malformed message")

@@ -12,7 +12,7 @@ from numba import njit
 
 from daq_app.arrays import Floats
 from daq_app.loading.plan import Stretch
-from daq_app.loading.sequence import Move, Place, Sequence
+from daq_app.loading.sequence import Move, Sequence
 from daq_app.loading.timeline import Timeline, Turn
 
 RAMP_S = 1.0
@@ -42,7 +42,7 @@ class Command:
     """Starts at rest at no load, and holds there until `proceed`."""
 
     def __init__(self, sequence: Sequence, rate_hz: float, first_sample: int = 0) -> None:
-        self.timeline = Timeline()
+        self.timeline = Timeline(sequence.start)
         self.sample = first_sample
         """The next one to be rendered."""
         self.rest_since: int | None = first_sample
@@ -53,24 +53,30 @@ class Command:
         self._sequence = sequence
         self._rate_hz = rate_hz
         self._holding = True
-        self._unloading = False
+        self._unloading = self._for_good = False
         self._unloaded = self._first = True
         self._dwell_N: float | None = None
         self._midway = False
         self._preset: Turn | None = None
         self._level_N = 0.0
         self._next: Move | None = None
-        self._place = Place()
+        self._place = sequence.start
         self._turn: Turn | None = None
         self._origin_N = self._length = self._time = 0.0
         self._pace = 1.0
 
-    def hold(self) -> None:
-        """Come to rest where the waveform is nearest to no load, adding no reversal. A slow move stops where it is."""
+    def hold(self, unloaded: bool = False) -> None:
+        """Come to rest where the waveform is nearest to no load, adding no reversal. A slow move stops where it is.
+
+        With `unloaded`, break off and rest at no load. The move that was broken off counts as played.
+        """
         self._holding = True
+        self._unloading |= unloaded
 
     def proceed(self) -> None:
         self._holding = False
+        if self._unloading and not self._for_good:
+            self._unloading, self._first = False, True
 
     def preset(self, force_N: float, seconds: float) -> None:
         """Before the first move: go to the force that the specimen is found to carry."""
@@ -88,7 +94,12 @@ class Command:
 
     def unload(self) -> None:
         """Break off and go to no load, for good."""
-        self._unloading = True
+        self._unloading = self._for_good = True
+
+    @property
+    def arrived(self) -> bool:
+        """No way down is still to be played."""
+        return self.unloaded or not self._unloading
 
     @property
     def unloaded(self) -> bool:
@@ -136,7 +147,7 @@ class Command:
         if not self._unloading and self._next is None:
             self._next = self._sequence.next_move()
             if self._next is None:
-                self.ran_out = self._unloading = True
+                self.ran_out = self._unloading = self._for_good = True
         if self._unloading or self._next is None:
             if self._unloaded:
                 return False

@@ -61,6 +61,11 @@ class Plan:
         return max(float(np.abs(stretch.levels_N).max()) for stretch in self.stretches)
 
     @cached_property
+    def force_range_N(self) -> tuple[float, float]:
+        levels_N = np.concatenate([stretch.levels_N for stretch in self.stretches])
+        return float(levels_N.min()), float(levels_N.max())
+
+    @cached_property
     def block_peak_N(self) -> float:
         return max(float(stretch.levels_N.max()) for stretch in self.block)
 

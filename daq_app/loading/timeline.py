@@ -3,7 +3,7 @@
 from collections import deque
 from dataclasses import dataclass
 
-from daq_app.loading.sequence import Place
+from daq_app.loading.sequence import BEGINNING, Place
 
 _MOST_WAITING = 100_000  # reached only if the force shows no reversal while the command goes on
 
@@ -21,8 +21,8 @@ class Turn:
 class Timeline:
     """A measured peak answers the last rising move begun before it, so any lag under half a cycle is allowed for."""
 
-    def __init__(self) -> None:
-        self._turns = {rising: deque([Turn(-1, 0.0, Place())], maxlen=_MOST_WAITING) for rising in (False, True)}
+    def __init__(self, start: Place = BEGINNING) -> None:
+        self._turns = {rising: deque([Turn(-1, 0.0, start)], maxlen=_MOST_WAITING) for rising in (False, True)}
 
     def add(self, turn: Turn, rising: bool) -> None:
         self._turns[rising].append(turn)

@@ -55,6 +55,10 @@ class Run:
         return self._contents.simulated
 
     @property
+    def channels(self) -> tuple[str, ...]:
+        return tuple(self._contents.channels)
+
+    @property
     def status(self) -> Status:
         return self._contents.status
 

@@ -1,24 +1,19 @@
 """The states of a test, and the step that moves it on by one read of the DAQ."""
 
-import math
-import time
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from daq_app.loading.plan import Plan, Stretch
-from daq_app.record.writer import Recorder
-from daq_app.rig import Devices
-from daq_app.runner.drives.base import Drive
-from daq_app.runner.drives.streamed import LEAD_S
+from daq_app.loading.needs import waits_on_crack
+from daq_app.loading.plan import Stretch
+from daq_app.runner.faults import Fault, Trip
+from daq_app.runner.guard import Guard
 from daq_app.runner.observer import Observer
-from daq_app.runner.tape import Tape
-from daq_app.runner.waveforms import LAST_CYCLES
-from daq_app.setup import FatigueTest, RigSetup
-from daq_app.status import RunState, Status
-from drivers import Daq, DeviceError
+from daq_app.runner.parts import Parts
+from daq_app.status import RunState
+from drivers.contracts import DeviceError, Overrun, SampleBlock
 
-_TAPE_BYTES = 64e6
-_TAPE_SPARE_S = 5.0
+_BLIND_S = 30.0
+_LONGEST_UNLOADING_S = 60.0
 
 
 class Phase(Enum):
@@ -34,58 +29,38 @@ class Phase(Enum):
 class Ending:
     state: RunState
     reason: str
-    broken: bool = False
-
-
-def tape_for(plan: Plan, daq: Daq) -> Tape:
-    """Long enough for the last cycles before a stop, as far as memory allows."""
-    cycle_s = max(2 * float(stretch.durations_s.mean()) for stretch in plan.block)
-    wanted = LAST_CYCLES * (1.0 if math.isnan(cycle_s) else cycle_s) * daq.rate_hz
-    room = min(wanted, _TAPE_BYTES / (8 * len(daq.channels) + 8))
-    return Tape(daq.channels, round(room + _TAPE_SPARE_S * daq.rate_hz), round(2 * LEAD_S * daq.rate_hz))
+    by: str = "plan"
+    """plan, operator, fracture, limit or fault."""
 
 
 class Control:
-    """The devices are open. Nothing is loaded until `obey("start")`."""
+    """The devices are open. Nothing is loaded until `proceed`."""
 
-    def __init__(
-        self,
-        test: FatigueTest,
-        rig: RigSetup,
-        plan: Plan,
-        devices: Devices,
-        tape: Tape,
-        drive: Drive,
-        recorder: Recorder,
-    ) -> None:
-        rate_hz = devices.daq.rate_hz
-        self._tape = tape
-        self._drive = drive
-        self.observer = Observer(test, rig, plan, devices, self._tape, self._drive, recorder)
+    def __init__(self, parts: Parts, observer: Observer) -> None:
+        self.parts = parts
+        self.observer = observer
+        self.guard = Guard(parts.test, parts.plan, parts.tape, parts.drive, parts.rate_hz)
         self.phase = Phase.WAITING
         self.ending: Ending | None = None
-        self._count = max(1, round(rig.daq.read_interval_s * rate_hz))
-        self.step_s = self._count / rate_hz
-        self._plan = plan
-        self._devices = devices
-        self._stop_length_mm = test.stop_length_mm
-        self._hold_reason = "waiting for Start"
-        self._started = self._halted = False
-        for text in (*test.notes, *self.observer.analysis.life.warnings):
-            self.observer.event("warning", text)
+        self.hold_reason = "waiting for Start"
+        self.started = False
+        self._tape, self._drive, self._daq = parts.tape, parts.drive, parts.devices.daq
+        self._count = max(1, round(parts.rig.daq.read_interval_s * parts.rate_hz))
+        self.step_s = self._count / parts.rate_hz
+        self._seeing_s = self._ending_s = 0.0
 
     def begin(self) -> None:
         self._drive.step()
-        self._devices.daq.start()
+        self._daq.start(self._tape.stop)
 
     def step(self) -> None:
-        tape, drive, observer = self._tape, self._drive, self.observer
-        block = self._devices.daq.read(self._count)
-        if block.start > tape.stop:
+        """The limits act, and the command is topped up, before anything is analysed."""
+        drive, observer = self._drive, self.observer
+        block = self._read()
+        if block.start > self._tape.stop:
             observer.gap(block.start)
-        tape.put(block)
-        if not self._halted:
-            self._guard(block.start)
+        self._tape.put(block)
+        self._guard(block.start)
         drive.step()
         observer.advance()
         for stretch in drive.take_steps():
@@ -93,57 +68,53 @@ class Control:
         for kind, text in drive.take_notes():
             observer.event(kind, text)
         if self.ending is None:
-            loading = self.phase is Phase.RUNNING
-            if (length_mm := observer.read_gauge(loading)) is not None:
-                self._crack_reached(length_mm)
-            observer.read_camera(loading)
+            observer.read_instruments(self.phase is Phase.RUNNING)
+            self._follow_crack()
             if drive.end_reason:
                 self.end(Ending("finished", drive.end_reason))
-        elif self.phase is Phase.UNLOADING and drive.at_rest:
+        elif drive.at_rest:
             self.phase = Phase.ENDED
+        elif observer.time_s - self._ending_s > _LONGEST_UNLOADING_S:
+            drive.halt()
+            raise DeviceError(f"the frame was not unloaded after {_LONGEST_UNLOADING_S:g} s, so it was halted")
         if self.phase is Phase.COMING_TO_REST and drive.at_rest:
             observer.analyse()
             observer.waveforms.keep_last_cycles("before a hold")
             self.phase = Phase.HOLDING
 
-    def obey(self, command: str, by: str = "the operator") -> tuple[bool, str]:
-        """Whether the command was taken, and words for whoever gave it."""
-        if self.ending is not None:
-            return command == "stop", f"The test is ending: {self.ending.reason}."
-        if command == "stop":
-            self.observer.event("stop", f"Stopped by {by}")
-            self.end(Ending("finished", f"stopped by {by}"))
-            return True, "Unloading." if self._drive.commands else "Closing the record."
-        if command == "hold":
-            if not self._drive.commands:
-                return False, "This rig is only listened to. Hold the test in the software that runs it."
-            if self.phase is not Phase.RUNNING:
-                return True, "The test is already holding."
-            self.phase, self._hold_reason = Phase.COMING_TO_REST, f"held by {by}"
-            self._drive.hold()
-            self.observer.event("hold", f"Held by {by}")
-            return True, "Holding."
-        if command not in ("start", "continue"):
-            return False, f"Unknown command {command!r}."
-        if self.phase is Phase.RUNNING:
-            return True, "The test is already running."
-        self.observer.event(*(("continue", f"Continued by {by}") if self._started else ("start", f"Started by {by}")))
-        self.phase, self._started = Phase.RUNNING, True
+    def proceed(self, by: str) -> None:
+        self.observer.event(*(("continue", f"Continued by {by}") if self.started else ("start", f"Started by {by}")))
+        self.phase, self.started, self._seeing_s = Phase.RUNNING, True, self.observer.time_s
+        self.guard.rearm()
         self._drive.proceed()
-        return True, "Running."
+
+    def hold(self, reason: str, *, unloaded: bool = False) -> None:
+        if self.phase is Phase.RUNNING or (unloaded and self.phase is not Phase.WAITING):
+            self.phase, self.hold_reason = Phase.COMING_TO_REST, reason
+            self._drive.hold(unloaded)
+            self.observer.event("hold", reason[0].upper() + reason[1:])
 
     def end(self, ending: Ending) -> None:
-        """Unload. A fault on the way down outranks the reason for which the test was ending."""
-        if self.ending is None or (ending.state == "faulted" and self.ending.state != "faulted"):
+        """Unload. A fault on the way down outranks the first reason, and so does fracture, which trips many a limit."""
+        if self.ending is None:
+            self.ending, self._ending_s = ending, self.observer.time_s
+        elif ending.by in ("fault", "fracture") and self.ending.by not in ("fault", "fracture"):
             self.ending = ending
         self.phase = Phase.UNLOADING
         self._drive.unload()
-        if ending.state == "faulted":
-            self.observer.event("fault", ending.reason)
 
-    def abandon(self, reason: str) -> None:
+    def act(self, trip: Trip) -> None:
+        """A rig that is only listened to cannot hold, so it stops instead."""
+        self.observer.event(trip.kind, trip.text[0].upper() + trip.text[1:])
+        if trip.action == "stop" or (trip.action != "warn" and not self._drive.commands):
+            self.end(Ending("faulted", f"{'limit on ' * (trip.kind == 'limit')}{trip.text}", trip.kind))
+        elif trip.action != "warn" and self.ending is None:
+            unloaded = trip.action == "unload"
+            self.hold(f"{'unloaded' if unloaded else 'held'} by a {trip.kind}: {trip.text}", unloaded=unloaded)
+
+    def abandon(self, fault: Fault, text: str) -> None:
         """The loop cannot go on. `close` follows."""
-        self.end(Ending("faulted", reason))
+        self.act(Trip.by(fault, text))
         self.phase = Phase.ENDED
 
     def close(self) -> None:
@@ -151,85 +122,44 @@ class Control:
         try:
             self._drive.close()
         except DeviceError as error:
-            self.observer.event("fault", f"The frame could not be stopped. Stop it at its controller: {error}")
+            self.abandon(Fault.FRAME, f"the frame could not be stopped. Stop it at its controller: {error}")
         self.observer.instruments.finish()
 
-    def finish(self) -> None:
-        assert self.ending is not None
-        self.observer.finish()
-        self.observer.waveforms.keep_last_cycles("before the end")
-        self.observer.event("end", f"{self.ending.state.capitalize()}: {self.ending.reason}")
-
-    def status(self, speed: float) -> Status:
-        analysis, plan, ending = self.observer.analysis, self._plan, self.ending
-        position, forecast = analysis.position, analysis.forecast
-        state: RunState = "running"
-        reason = f"unloading: {ending.reason}" if ending else self._drive.doing
-        remaining = {"p05": forecast.p05, "p50": forecast.p50, "p95": forecast.p95} if forecast else None
-        if self.phase in (Phase.WAITING, Phase.HOLDING):
-            state, reason = "holding", self._hold_reason
-        elif ending and self.phase is Phase.ENDED:
-            state, reason = ending.state, ending.reason
-            if ending.broken:
-                remaining, forecast = {"p05": 0.0, "p50": 0.0, "p95": 0.0}, None
-        fraction = position.cycles_in_block / plan.cycles_per_block if position.block else 0.0
-        damage = analysis.loops.damage_sum
-        return Status(
-            state=state,
-            reason=reason,
-            started=self._started,
-            time_s=self.observer.time_s,
-            wall_time_s=time.time(),
-            cycles=analysis.cycles,
-            blocks=max(0, position.block - (fraction < 1)),
-            block=position.block,
-            block_fraction=fraction,
-            crack_length_mm=analysis.crack.length_mm,
-            crack_sigma_mm=analysis.crack.sigma_mm,
-            initiation_cycle=analysis.crack.initiation_cycle,
-            damage=damage if damage == damage else None,
-            **analysis.loops.readouts(),
-            remaining_cycles=remaining,
-            fan=forecast.fan if forecast else None,
-            cycles_per_block=plan.cycles_per_block,
-            cycles_per_second=rate if math.isfinite(rate := plan.cycles_per_block / plan.seconds_per_block) else 0.0,
-            speed=speed,
-            lost_samples=self.observer.lost_samples,
-            devices=self.observer.instruments.health,
-        )
+    def _read(self) -> SampleBlock:
+        try:
+            return self._daq.read(self._count)
+        except Overrun as error:
+            self.act(Trip.by(Fault.OVERRUN, str(error)))
+            self._daq.start(max(self._daq.clock(), self._tape.stop + 1))
+            return self._daq.read(self._count)
 
     def _guard(self, start: int) -> None:
-        if self._drive.slack(start):
-            self._halt()
-            if not self._drive.commands or self._gave_way():
-                self.observer.analyse()
-                self.observer.event("fracture", "The specimen broke")
-                self.end(Ending("finished", "fracture", broken=True))
-            else:
-                self.end(Ending("faulted", "the force no longer follows the command, and the specimen seems whole"))
-        elif self._started and not (frame := self._drive.frame_status()).ready:
-            self._halt()
-            self.end(Ending("faulted", f"the frame stopped: {frame.fault}"))
+        observer, guard = self.observer, self.guard
+        was_broken = guard.broken
+        for trip in guard.check(start, observer.count(start), started=self.started, cracked=observer.analysis.cracked):
+            self.act(trip)
+        if guard.broken and not was_broken:
+            self.end(Ending("finished", "fracture", "fracture"))
+            observer.event("fracture", "The specimen broke")
 
-    def _halt(self) -> None:
-        self._halted = True
-        self._drive.halt()
-
-    def _gave_way(self) -> bool:
-        """A broken specimen lets the actuator through with no force, which a dead pump does not."""
-        tape = self._tape
-        if "displacement_mm" not in tape.names:
-            return self.observer.analysis.crack.initiation_cycle is not None
-        displacement_mm = tape.span(tape.start, tape.stop)[tape.names.index("displacement_mm")]
-        return bool(displacement_mm[-1] > displacement_mm[: -2 * self._count].max(initial=0.0))
-
-    def _crack_reached(self, length_mm: float) -> None:
-        self._drive.crack_reached(length_mm)
-        if self._stop_length_mm is not None and length_mm >= self._stop_length_mm:
-            self.end(Ending("finished", f"the crack reached {self._stop_length_mm:g} mm"))
+    def _follow_crack(self) -> None:
+        observer, test = self.observer, self.parts.test
+        if (length_mm := observer.take_length_mm()) is not None:
+            self._drive.crack_reached(length_mm)
+            for trip in self.guard.trends.feed_crack(observer.counter.cycles, length_mm):
+                self.act(trip)
+            if test.stop_length_mm is not None and length_mm >= test.stop_length_mm:
+                self.end(Ending("finished", f"the crack reached {test.stop_length_mm:g} mm"))
+        cause = observer.analysis.blind or observer.instruments.blind
+        if not cause or self.phase is not Phase.RUNNING:
+            self._seeing_s = observer.time_s
+        elif observer.time_s - self._seeing_s > _BLIND_S and self._drive.commands:
+            self._seeing_s = observer.time_s
+            if key := waits_on_crack(test, self.parts.plan, observer.counter.place.triggers_played):
+                self.act(Trip.by(Fault.BLIND, f"{key} depends on the crack, which is not being measured: {cause}"))
 
     def _note_step(self, stretch: Stretch) -> None:
         low_kN, high_kN = stretch.levels_N.min() / 1000, stretch.levels_N.max() / 1000
         cycles = f"{stretch.cycles:,.0f} cycle{'s' * (stretch.cycles != 1)}"
         self.observer.event("step", f"{stretch.label}: {cycles}, {low_kN:.4g} to {high_kN:.4g} kN")
-        self.observer.waveforms.request("step", self.observer.analysis.cycles)
+        self.observer.waveforms.request("step", self.observer.counter.cycles)

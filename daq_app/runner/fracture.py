@@ -5,10 +5,23 @@ import math
 from numba import njit
 
 from daq_app.arrays import Floats
+from daq_app.loading.plan import Plan
 
-_SLACK = 0.025  # share of the block's peak under which the specimen counts as carrying no tension
-_PULLED = 0.1  # share above which the command counts as pulling
-_PATIENCE_S = 0.025  # longer than a servo loop lags
+PATIENCE_S = 0.025
+"""Longer than a servo loop lags."""
+_PULLED, _LEAST_PULLED = 0.1, 0.02  # shares of the block's peak
+
+
+def tension_levels_N(plan: Plan) -> tuple[float, float]:
+    """The force under which the specimen carries no tension, and that above which it is clearly pulled.
+
+    Both follow the block's lowest step, as far as a load cell's zero allows, so that a fracture there is seen too.
+    """
+    if plan.block_peak_N <= 0:
+        return 0.0, math.inf
+    lowest_N = min(peak_N for stretch in plan.block if (peak_N := float(stretch.levels_N.max())) > 0)
+    pulled_N = max(min(_PULLED * plan.block_peak_N, lowest_N / 2), _LEAST_PULLED * plan.block_peak_N)
+    return pulled_N / 4, pulled_N
 
 
 @njit(cache=True)
@@ -26,10 +39,9 @@ def _count_slack(force: Floats, command: Floats, slack: float, pulled: float, co
 class SlackWatch:
     """True once the command has pulled for a while and the force has shown no tension at all."""
 
-    def __init__(self, peak_N: float, rate_hz: float) -> None:
-        self._slack_N = _SLACK * peak_N
-        self._pulled_N = _PULLED * peak_N if peak_N > 0 else math.inf
-        self._enough = math.ceil(_PATIENCE_S * rate_hz)
+    def __init__(self, plan: Plan, rate_hz: float) -> None:
+        self._slack_N, self._pulled_N = tension_levels_N(plan)
+        self._enough = math.ceil(PATIENCE_S * rate_hz)
         self._count = 0
 
     def feed(self, force_N: Floats, command_N: Floats) -> bool:

@@ -3,170 +3,181 @@
 import json
 import logging
 import math
-import platform
-import time
 from contextlib import ExitStack
 from dataclasses import replace
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from daq_app.errors import InputError
-from daq_app.link.server import LinkServer
+from daq_app.loading.needs import unwatchable_limits, waits_on_crack
+from daq_app.loading.sequence import Place
 from daq_app.loading.steps import plan_loading
 from daq_app.record.folder import require_new
 from daq_app.record.writer import Recorder, RecordError
 from daq_app.rig import build_rig
-from daq_app.runner.control import Control, Ending, Phase, tape_for
-from daq_app.runner.drives import drive_for
-from daq_app.runner.pace import Pace
+from daq_app.runner.checkpoint import Past, checkpoint_of
+from daq_app.runner.control import Control
+from daq_app.runner.documents import rig_documents, setup_documents
+from daq_app.runner.loop import Loop
+from daq_app.runner.observer import Observer
+from daq_app.runner.parts import Parts
 from daq_app.runner.warm import warm_up
-from daq_app.setup import FatigueTest, RigSetup, check_fit, freeze, freeze_rig
+from daq_app.setup import FatigueTest, RigSetup, check_fit
+from daq_app.setup.messages import refuse
 from daq_app.setup.units import format_force
 from daq_app.status import Status
 from drivers.contracts import BridgeDaq, DeviceError, GeneratorFrame, StreamedFrame
-
-_COMMIT_EVERY_S = 0.5
-_PUBLISH_EVERY_S = 1 / 30
 
 _log = logging.getLogger(__name__)
 
 
 class Runner:
-    """Building one checks everything that can refuse the test, and creates nothing."""
+    """Building one checks everything that can refuse the test, and creates nothing. With a `past` it resumes."""
 
     def __init__(
-        self, test: FatigueTest, rig: RigSetup, folder: Path, *, speed: float = 1.0, seed: int | None = None
+        self,
+        test: FatigueTest,
+        rig: RigSetup,
+        folder: Path,
+        *,
+        speed: float = 1.0,
+        seed: int | None = None,
+        past: Past | None = None,
     ) -> None:
         check_fit(test, rig)
-        require_new(folder)
+        if past is None:
+            require_new(folder)
         self.test = test
         self.folder = folder
         self.simulated = rig.simulated
-        self.status = Status("holding", "getting ready")
-        """Replaced, never changed, so another thread may read it."""
         self._rig = rig
         self._speed = speed
+        self._past = past
         self._plan = plan_loading(test)
-        self._devices = build_rig(test, rig, self._plan, seed=seed)
-        self._stop_by: str | None = None
-        if self._devices.simulation is None and (speed != 1 or seed is not None):
-            raise InputError(f"{rig.source}: --speed and --seed are for the simulated rig. This one runs in real time.")
+        self._devices = devices = build_rig(test, rig, self._plan, seed=seed)
+        self._loop: Loop | None = None
+        self._stop_by: list[str] = []
+        if devices.simulation is None and speed != 1:
+            raise InputError(f"--speed is for the simulated rig, and {rig.source} runs in real time.")
+        refuse(unwatchable_limits(test, rig, devices.daq.channels, streamed=isinstance(devices.frame, StreamedFrame)))
 
     @property
-    def moves_a_real_frame(self) -> bool:
-        return self._devices.simulation is None and isinstance(self._devices.frame, StreamedFrame | GeneratorFrame)
+    def status(self) -> Status:
+        """Replaced, never changed, so another thread may read it."""
+        return self._loop.status if self._loop else Status("holding", "getting ready")
+
+    @property
+    def loads(self) -> bool:
+        """False for a rig that is only listened to."""
+        return isinstance(self._devices.frame, StreamedFrame | GeneratorFrame)
+
+    @property
+    def must_ask(self) -> bool:
+        return self.loads and (self._devices.simulation is None or self._past is not None)
 
     @property
     def summary(self) -> str:
         """What a person agrees to before load is applied."""
-        levels_N = np.concatenate([stretch.levels_N for stretch in self._plan.stretches])
-        low, high = format_force(float(levels_N.min())), format_force(float(levels_N.max()))
-        return f'"{self.test.name}" will load "{self._rig.name}" between {low} and {high}.'
+        low, high = map(format_force, self._plan.force_range_N)
+        place = f", from cycle {self._past.status.cycles:,} on" if self._past else ""
+        return f'"{self.test.name}" will load "{self._rig.name}" between {low} and {high}{place}.'
 
     def stop(self, by: str) -> None:
         """Safe to call from a signal handler or another thread."""
-        self._stop_by = by
+        self._stop_by.append(by)
 
     def run(self, *, wait_for_start: bool = False) -> Status:
-        with ExitStack() as stack:
-            identities = self._open_devices(stack)
+        with ExitStack() as devices:
+            identities = self._open_devices(devices)
             warm_up(self.test, self._rig, self._plan)
-            tape = tape_for(self._plan, self._devices.daq)
-            drive = drive_for(self._devices.frame, self.test, self._rig, self._plan, tape, self._devices.daq.rate_hz)
+            past = self._past
+            start = (past.first_sample, past.place) if past else (0, Place())
+            parts = Parts.assemble(self.test, self._rig, self._plan, self._devices, *start)
             calibrations = {"bridges": self._calibrate()}
-            recorder = self._create_record(identities, calibrations)
-            control = Control(self.test, self._rig, self._plan, self._devices, tape, drive, recorder)
-            for text in self._devices.notes:
-                control.observer.event("warning", text)
-            link = LinkServer(self.folder)
-            pace = Pace(self._speed)
-            try:
-                control.begin()
-                if not wait_for_start and self._stop_by is None:
-                    control.obey("start")
-                self._loop(control, recorder, link, pace)
-            except Exception as error:  # whatever it was, the load comes off and the record is closed
-                if not isinstance(error, DeviceError):
-                    _log.exception("The test was ended by a fault in fatigue-daq")
-                control.abandon(str(error) or type(error).__name__)
-            finally:
-                control.close()
+            recorder = self._open_record(identities, calibrations)
+            control = Control(parts, Observer(parts, recorder, lambda kind, text: None))
+            if past:
+                past.restore(control)
+            else:
+                for text in self._warnings(control):
+                    control.observer.event("warning", text)
+            self._loop = loop = Loop(control, recorder, self.folder, self._speed, self._stop_by)
+            loop.run(wait_for_start and self.loads)
+        return self._close(loop, control, recorder, calibrations)
+
+    def _close(self, loop: Loop, control: Control, recorder: Recorder, calibrations: dict[str, Any]) -> Status:
+        observer, ending = control.observer, control.ending
+        assert ending is not None
+        checkpoint = loop.checkpoint
         try:
-            control.finish()
-            calibrations["potential_drop"] = control.observer.analysis.crack.calibration()
-            recorder.put_setup("calibrations", json.dumps(calibrations))
-        finally:
-            status = control.status(pace.measured)
-            link.publish(status, control.observer.trace())
-            link.close()
-            try:
-                recorder.close(status, {})
-            except RecordError as error:
-                status = replace(status, state="faulted", reason=f"{status.reason}; not all was saved: {error}")
-            if recorder.warning:
-                _log.warning(recorder.warning)
-        self.status = status
+            observer.finish()
+            observer.waveforms.keep_last_cycles("before the end")
+            observer.event("end", f"{ending.state.capitalize()}: {ending.reason}")
+            recorder.put_setup("calibrations", json.dumps(calibrations | observer.analysis.calibrations()))
+            checkpoint = checkpoint_of(control, self._speed)
+        except Exception:  # what has been gathered is saved all the same
+            _log.exception("The last rows of the record could not be made")
+        status = loop.close()
+        try:
+            recorder.close(status, checkpoint)
+        except RecordError as error:
+            status = replace(status, state="faulted", reason=f"{status.reason}; not all was saved: {error}")
+        if recorder.warning:
+            _log.warning(recorder.warning)
         return status
 
-    def _loop(self, control: Control, recorder: Recorder, link: LinkServer, pace: Pace) -> None:
-        commit_due = publish_due = 0.0
-        reported = None
-        while control.phase is not Phase.ENDED:
-            now = time.monotonic()
-            if now >= publish_due or control.phase is not reported:
-                self.status, publish_due = control.status(pace.measured), now + _PUBLISH_EVERY_S
-                link.publish(self.status, control.observer.trace())
-                if now >= commit_due or control.phase is not reported:
-                    commit_due, reported = now + _COMMIT_EVERY_S, control.phase
-                    recorder.commit(self.status, {})
-            if control.ending is None:
-                if self._stop_by is not None:
-                    control.obey("stop", self._stop_by)
-                elif recorder.failure is not None:
-                    control.end(Ending("faulted", f"the record cannot be written: {recorder.failure}"))
-            for request in link.pending():
-                request.reply(*control.obey(request.command))
-            control.step()
-            if self._devices.simulation is not None:
-                pace.wait(control.step_s, idle=control.phase in (Phase.WAITING, Phase.HOLDING))
-
     def _open_devices(self, stack: ExitStack) -> dict[str, dict[str, str]]:
-        devices = self._devices
+        devices, past = self._devices, self._past
+        if devices.simulation is not None and past and past.state:
+            devices.simulation.restore(past.state["simulation"])
         identities = {}
-        named = {"daq": devices.daq, "frame": devices.frame, "crack_gauge": devices.gauge, "camera": devices.camera}
-        for name, device in named.items():
-            if device is not None:
-                stack.callback(device.close)
-                try:
-                    identities[name] = dict(device.open())
-                except DeviceError as error:
-                    raise InputError(f"{self._rig.source}, {name}: {error}") from error
+        for name, device in devices.by_table().items():
+            stack.callback(_close_quietly, name, device.close)
+            try:
+                identities[name] = dict(device.open())
+            except DeviceError as error:
+                raise InputError(f"{self._rig.source}, {name}: {error}") from error
+        found = devices.daq.channels, devices.daq.rate_hz, self._rig.simulated
+        if past and found != (past.channels, past.rate_hz, past.rig.simulated):
+            raise InputError(
+                f"{self._rig.source}: the run was made on a {'simulated' if past.rig.simulated else 'real'} rig with "
+                f"{', '.join(past.channels)} at {past.rate_hz:g} Hz, and can go on only with the same."
+            )
         return identities
 
     def _calibrate(self) -> dict[str, Any]:
         daq = self._devices.daq
+        if not isinstance(daq, BridgeDaq):
+            return {}
         try:
-            return dict(daq.calibrate()) if isinstance(daq, BridgeDaq) else {}
+            if self._past is None:
+                return dict(daq.calibrate())
+            daq.use_calibration(self._past.calibrations["bridges"])
         except DeviceError as error:
             raise InputError(f"{self._rig.source}, daq: {error}") from error
+        return dict(self._past.calibrations["bridges"])
 
-    def _create_record(self, identities: dict[str, dict[str, str]], calibrations: dict[str, Any]) -> Recorder:
-        versions = {name: version(name) for name in ("fatigue-daq", "numpy", "numba", "h5py")}
-        daq, simulation = self._devices.daq, self._devices.simulation
-        setup = freeze(self.test) | freeze_rig(self._rig)
-        setup["versions"] = json.dumps(versions | {"python": platform.python_version(), "system": platform.platform()})
-        setup["devices"] = json.dumps(identities)
-        setup["calibrations"] = json.dumps(calibrations)
-        setup["sample_rate_hz"] = np.array(daq.rate_hz)
-        if simulation is not None:
-            setup["seed"] = np.array(simulation.seed)
-        return Recorder.create(
-            self.folder,
-            simulated=self._rig.simulated,
-            channels=daq.channels,
-            setup=setup,
-            lossless=simulation is not None and not math.isclose(self._speed, 1.0),
-        )
+    def _open_record(self, identities: dict[str, dict[str, str]], calibrations: dict[str, Any]) -> Recorder:
+        lossless = self._devices.simulation is not None and not math.isclose(self._speed, 1.0)
+        if past := self._past:
+            recorder = Recorder.resume(self.folder, lossless=lossless, expected=past.status)
+            for name, document in rig_documents(self._rig, identities).items():
+                recorder.put_setup(f"resumed/{past.first_sample}/{name}", document)
+            return recorder
+        setup = setup_documents(self.test, self._rig, self._devices, identities, calibrations)
+        channels = self._devices.daq.channels
+        return Recorder.create(self.folder, simulated=self.simulated, channels=channels, setup=setup, lossless=lossless)
+
+    def _warnings(self, control: Control) -> list[str]:
+        warnings = [*self.test.notes, *self._devices.notes, *control.observer.analysis.warnings]
+        if (key := waits_on_crack(self.test, self._plan)) and not (self._rig.crack_gauge or self._rig.camera):
+            warnings.append(f"{key} depends on the crack's length, which on this rig only a manual reading gives.")
+        return warnings
+
+
+def _close_quietly(name: str, close: Any) -> None:
+    """The record must be closed whatever a driver does."""
+    try:
+        close()
+    except Exception as error:
+        _log.warning("The %s did not close: %s", name, error)

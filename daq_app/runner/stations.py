@@ -1,18 +1,33 @@
 """When the slow devices are read, and where their readings lie on the DAQ's clock."""
 
 import math
+from dataclasses import dataclass, replace
 from functools import partial
 
+import numpy as np
+from numpy.typing import NDArray
+
+from daq_app.analysis.optical import Sighting
 from daq_app.runner.attendant import Attendant
 from daq_app.runner.drives.base import Drive
+from daq_app.runner.eye import Eye
 from daq_app.runner.tape import Tape
-from drivers.contracts import Camera, Clock, CrackGauge, Picture, PotentialReading
+from drivers.contracts import Camera, Clock, CrackGauge, PotentialReading
 
 _HIGH_PEAK = 0.7  # share of the block's peak that opens a crack well enough to see
 _WAIT_FOR_HIGH_S = 20.0
 _NOTICE_S = 0.1  # that a camera and a counter need to get ready
 _LONGEST_DWELL_S = 10.0
 _WAIT_FOR_DWELL_S = 600.0
+
+
+@dataclass(frozen=True)
+class Shot:
+    sample: int
+    pixels: NDArray[np.uint8]
+    scale_mm_per_px: float
+    sighting: Sighting
+    force_N: float = math.nan
 
 
 class Dwell:
@@ -118,11 +133,10 @@ class GaugeStation(Station):
 class CameraStation(Station):
     _exposure: int | None = None
 
-    def poll(self, camera: Camera, drive: Drive, peak_N: float, loading: bool) -> tuple[Picture, float] | None:
-        """A new picture, with the force at which it was exposed."""
+    def poll(self, camera: Camera, eye: Eye, drive: Drive, peak_N: float, loading: bool) -> Shot | None:
         attendant, now_s = self.attendant, self._now_s
         if attendant.busy:
-            picture = attendant.result(now_s)
+            picture: Shot | None = attendant.result(now_s)
             if attendant.busy:
                 return None
             if picture is not None or not attendant.ready(now_s):
@@ -130,15 +144,19 @@ class CameraStation(Station):
                 self._dwell.release(self)
             if picture is not None:
                 sample = min(picture.sample, self._tape.stop - 1)
-                return picture, self._least_force_N((sample, sample + 1))
+                return replace(picture, force_N=self._least_force_N((sample, sample + 1)))
         if self._exposure is not None:
             if self._tape.stop > self._exposure:
                 self._exposure = None
-                attendant.call(partial(camera.fetch, self._clock), now_s)
+                attendant.call(partial(self._shoot, camera, eye), now_s)
         elif self._may_read(loading) and (sample := self._moment(drive, peak_N, loading)) is not None:
             self._exposure = sample
             attendant.call(partial(camera.trigger, sample), now_s)
         return None
+
+    def _shoot(self, camera: Camera, eye: Eye) -> Shot:
+        picture = camera.fetch(self._clock)
+        return Shot(picture.sample, picture.pixels, eye.view.scale_mm_per_px, eye.look(picture.pixels))
 
     def _moment(self, drive: Drive, peak_N: float, loading: bool) -> int | None:
         """A high peak that is still to come; any peak after a while; or simply soon, if the force is not cycling."""

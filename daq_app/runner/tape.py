@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from daq_app.arrays import Floats
+from daq_app.arrays import Floats, Ints
 from drivers import SampleBlock
 
 
@@ -39,6 +39,10 @@ class Tape:
         if end <= size:
             return self._values[:, at:end]
         return np.concatenate((self._values[:, at:], self._values[:, : end - size]), axis=1)
+
+    def pick(self, names: list[str], samples: Ints) -> Floats:
+        rows = np.array([self.names.index(name) for name in names])
+        return np.asarray(self._values[np.ix_(rows, samples % self._values.shape[1])])
 
     @staticmethod
     def _put(ring: Floats, start: int, values: Floats) -> None:

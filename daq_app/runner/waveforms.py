@@ -8,6 +8,7 @@ import numpy as np
 from daq_app.arrays import one_row
 from daq_app.record.writer import Recorder
 from daq_app.runner.tape import Tape
+from daq_app.state import Stateful
 
 LAST_CYCLES = 100
 _CYCLES_KEPT = 2
@@ -16,8 +17,10 @@ _PER_DECADE = 10
 _CRACK_STEP_MM = 0.1
 
 
-class WaveformKeeper:
+class WaveformKeeper(Stateful):
     """Keeps everything, or a few cycles on a schedule and the last hundred before a hold or the end."""
+
+    _saved = ("_rows", "_next_cycle", "_next_length_mm")
 
     def __init__(self, tape: Tape, recorder: Recorder, rate_hz: float, keep_all: bool) -> None:
         self._tape = tape

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, get_args
 from pydantic import Field, ValidationInfo, field_validator
 
 from daq_app.setup.fields import Count, Document, Length, Number, Section
+from daq_app.setup.limits import Limits
 from daq_app.setup.loading import HistoryStep, Loading
 from daq_app.setup.material import Material
 from daq_app.setup.specimen import Specimen
@@ -53,6 +54,7 @@ class FatigueTest(Document):
     loading: Loading
     models: Models = Field(default=Models(), validate_default=True)
     stop: Stop = Stop()
+    limits: Limits = Limits()
     recording: Recording = Recording()
 
     @field_validator("models")

@@ -3,7 +3,7 @@ from itertools import count
 import numpy as np
 import pytest
 
-from daq_app.analysis.pipeline import reversal_gate_N
+from daq_app.analysis.counter import reversal_gate_N
 from daq_app.analysis.reversals import ReversalDetector
 from daq_app.loading.steps import plan_loading
 from daq_app.rig.simulated import bench_spec

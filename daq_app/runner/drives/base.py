@@ -25,6 +25,11 @@ class Drive(Protocol):
         ...
 
     @property
+    def follows_from(self) -> int | None:
+        """The sample from which the force should follow the tape's command row, if it should."""
+        ...
+
+    @property
     def end_reason(self) -> str:
         """Empty until the count of cycles or blocks in `[stop]` is reached."""
         ...
@@ -72,7 +77,9 @@ class Drive(Protocol):
         """Start, or go on after a hold."""
         ...
 
-    def hold(self) -> None: ...
+    def hold(self, unloaded: bool = False) -> None:
+        """Come to rest near the low end of a cycle, or at no load."""
+        ...
 
     def dwell(self, force_N: float | None) -> None:
         """Pause on the way up through that force, adding no reversal. None ends the pause."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from daq_app.analysis.reversals import Reversals
 from daq_app.loading.plan import Plan, Stretch
-from daq_app.loading.sequence import Place
+from daq_app.loading.sequence import BEGINNING, Place
 from daq_app.loading.timeline import Turn
 from daq_app.rig.generator import refused_steps
 from daq_app.runner.drives.generator_player import NoForce, Player, Seen
@@ -43,6 +43,7 @@ def check_generator(frame: GeneratorFrame, test: FatigueTest, rig: RigSetup, pla
 class GeneratorDrive:
     commands = True
     doing = ""
+    follows_from = None
 
     def __init__(
         self,
@@ -52,7 +53,7 @@ class GeneratorDrive:
         plan: Plan,
         tape: Tape,
         rate_hz: float,
-        start: Place = Place(),  # noqa: B008 (a tuple)
+        start: Place = BEGINNING,
     ) -> None:
         check_generator(frame, test, rig, plan)
         noise_N = _NOISE * rig.frame.capacity_N
@@ -135,10 +136,11 @@ class GeneratorDrive:
 
     def proceed(self) -> None:
         with self._player.lock:
-            self._orders.running, self._player.holding = True, False
+            self._orders.running, self._orders.retreating, self._player.holding = True, False, False
 
-    def hold(self) -> None:
-        self._orders.running = False
+    def hold(self, unloaded: bool = False) -> None:
+        with self._player.lock:
+            self._orders.running, self._orders.retreating, self._player.holding = False, unloaded, False
 
     def dwell(self, force_N: float | None) -> None:
         self._orders.dwell_N = force_N

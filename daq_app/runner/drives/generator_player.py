@@ -57,6 +57,8 @@ class Orders:
     """Written by the control loop, read by the player."""
 
     running: bool = False
+    retreating: bool = False
+    """The hold is to be at no load."""
     dwell_N: float | None = None
     unloading: bool = False
     halted: bool = False
@@ -128,8 +130,14 @@ class Player(threading.Thread):
             if self.dwelling_at_N is not None and not dwelling:
                 self._dwell_from = self._seen.stop + round(_BETWEEN_DWELLS_S * self._rate_hz)
             self.dwelling_at_N = self._level_N if dwelling else None
+            if orders.retreating and self.motion is not None and self._level_N and not self._at_peak:
+                self._ramp(0.0, RAMP_S, self._place, to_the_end=True)
+                continue
             with self.lock:
-                self.holding = not orders.running and not self._at_peak
+                loaded = orders.retreating and self.motion is not None and bool(self._level_N)
+                self.holding = not (orders.running or self._at_peak or loaded)
+                if loaded and not self._at_peak:
+                    continue
             if not (self.holding or dwelling or self.end_reason or orders.seen is None):
                 return True
             self._idle()

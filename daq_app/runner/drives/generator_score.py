@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from daq_app.loading.plan import Plan, Stretch
-from daq_app.loading.sequence import Place
+from daq_app.loading.sequence import Place, moves_in, moves_owed
 from drivers.contracts import Cycling
 
 
@@ -61,16 +61,13 @@ class Score:
         if self._most_cycles is not None and place.moves >= 2 * self._most_cycles:
             return f"reached {self._most_cycles:,} cycles"
         played = plan.when[: place.triggers_played]
-        untriggered = place.moves_in_block
-        if place.block:
-            untriggered += _moves(plan.first) + (place.block - 1) * _moves(plan.block)
-        owed = sum(_moves(trigger.stretches) for trigger in played) - (place.moves - untriggered)
+        owed = moves_owed(plan, place)
         if owed > 0:
-            return self._leg(played[-1].stretches, _moves(played[-1].stretches) - owed, place, triggered=True)
+            return self._leg(played[-1].stretches, moves_in(played[-1].stretches) - owed, place, triggered=True)
         if place.triggers_played < triggers_due and place.moves and self._rising(place):
             return self.ahead(place._replace(triggers_played=place.triggers_played + 1))
         section = plan.block if place.block else plan.first
-        if place.moves_in_block < _moves(section):
+        if place.moves_in_block < moves_in(section):
             return self._leg(section, place.moves_in_block, place, triggered=False)
         if place.block == self._most_blocks:
             return f"reached {place.block:,} block{'s' * (place.block > 1)}"
@@ -89,7 +86,3 @@ class Score:
             moves = min(moves, 2 * self._most_cycles - place.moves)
         opens = done == 0 and (triggered or place.block <= 1)
         return Leg(stretch, place, moves, self._rising(place), opens, triggered)
-
-
-def _moves(stretches: tuple[Stretch, ...]) -> int:
-    return sum(2 * stretch.repeats for stretch in stretches)

@@ -12,10 +12,9 @@ from daq_app.loading.plan import Plan
 from daq_app.loading.sequence import Place
 from daq_app.loading.timeline import Timeline, Turn
 from daq_app.runner.drives.generator_score import Leg
+from daq_app.runner.fracture import PATIENCE_S, tension_levels_N
 from daq_app.setup.units import format_force
 
-_SLACK, _PULLED = 0.025, 0.1  # shares of the block's peak: no tension under one, a clear pull over the other
-_PATIENCE_S = 0.025
 _OVERSHOOT = 0.08  # share of the test's largest force
 _JUDGED_CYCLES = 3
 _LEAST_GAIN = 0.7  # between a servo loop's loss and the half that the other meaning of amplitude gives
@@ -52,8 +51,7 @@ class Watch:
         self.slack = False
         self._rate_hz = rate_hz
         self._margin_N = _OVERSHOOT * plan.largest_force_N + noise_N
-        self._slack_N = _SLACK * plan.block_peak_N
-        self._pulled_N = _PULLED * plan.block_peak_N if plan.block_peak_N > 0 else math.inf
+        self._slack_N, self._pulled_N = tension_levels_N(plan)
         self._motion: Ramp | Run | None = None
         self._detector = ReversalDetector(0.0)
         self._trusted = False
@@ -136,7 +134,7 @@ class Watch:
         if len(taut := np.flatnonzero(force_N > self._slack_N)):
             self._last_pull = start + int(taut[-1])
         assert self._last_pull is not None
-        self.slack |= self._stop - self._last_pull > (allowed_s + _PATIENCE_S) * self._rate_hz + 1
+        self.slack |= self._stop - self._last_pull > (allowed_s + PATIENCE_S) * self._rate_hz + 1
 
 
 class Locator:

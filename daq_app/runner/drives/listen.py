@@ -5,18 +5,17 @@ from collections import deque
 
 import numpy as np
 
-from daq_app.analysis.pipeline import reversal_gate_N
+from daq_app.analysis.counter import reversal_gate_N
 from daq_app.analysis.reversals import ReversalDetector, Reversals
 from daq_app.loading.follower import Follower
 from daq_app.loading.plan import Plan, Stretch
-from daq_app.loading.sequence import Place
+from daq_app.loading.sequence import BEGINNING, Place
 from daq_app.loading.timeline import Turn
 from daq_app.runner.drives.listen_watch import RunawayWatch, StillWatch
 from daq_app.runner.tape import Tape
 from daq_app.setup import FatigueTest, RigSetup
 from drivers.contracts import FrameStatus, LoadFrame
 
-_BEGINNING = Place()
 _LEAST_PAUSE_S = 2.0
 _REST_S = 0.5
 _RUN_DOWN_S = 3.0  # the longest that the record goes on after the end: without a relay the loading never stops
@@ -31,6 +30,7 @@ class ListenDrive:
 
     commands = False
     dwelling = False
+    follows_from = None
 
     def __init__(
         self,
@@ -40,7 +40,7 @@ class ListenDrive:
         plan: Plan,
         tape: Tape,
         rate_hz: float,
-        start: Place = _BEGINNING,
+        start: Place = BEGINNING,
     ) -> None:
         gate_N = reversal_gate_N(plan, rig)
         self.end_reason = ""
@@ -51,7 +51,7 @@ class ListenDrive:
         self._move_samples = rate_hz * np.nan_to_num([s.durations_s.mean() for s in plan.stretches], nan=1.0)
         self._pause = max(_LEAST_PAUSE_S * rate_hz, 2 * float(self._move_samples.max()))
         self._still = StillWatch(gate_N)
-        self._runaway = RunawayWatch(plan.block_peak_N, rate_hz, self._pause)
+        self._runaway = RunawayWatch(plan, rate_hz, self._pause)
         self._heard = tape.stop
         self._turns: deque[Turn] = deque()
         self._recent: deque[tuple[int, float, int]] = deque(maxlen=_TIMED + 1)  # sample, force, step
@@ -152,7 +152,7 @@ class ListenDrive:
     def proceed(self) -> None:
         """It listens from the first sample."""
 
-    def hold(self) -> None:
+    def hold(self, unloaded: bool = False) -> None:
         """Only the vendor's software can."""
 
     def dwell(self, force_N: float | None) -> None:

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from daq_app.arrays import Floats
+from daq_app.loading.plan import Plan
+from daq_app.runner.fracture import tension_levels_N
 
-_SLACK = 0.025  # share of the block's peak under which the specimen carries no force
-_PULLED = 0.1  # share above which it carries tension
 _BEYOND = 0.25  # share of the loaded stroke by which the actuator must overshoot it
 _LEAST_BEYOND_MM = 0.05
 _PATIENCE_S = 0.01  # longer than a spike on a cable
@@ -40,9 +40,8 @@ class RunawayWatch:
     after the last tension is somebody moving the actuator.
     """
 
-    def __init__(self, peak_N: float, rate_hz: float, within: float) -> None:
-        self._slack_N = _SLACK * peak_N
-        self._pulled_N = _PULLED * peak_N if peak_N > 0 else math.inf
+    def __init__(self, plan: Plan, rate_hz: float, within: float) -> None:
+        self._slack_N, self._pulled_N = tension_levels_N(plan)
         self._enough = max(2, math.ceil(_PATIENCE_S * rate_hz))
         self._within = within
         self._pulled_at = -math.inf

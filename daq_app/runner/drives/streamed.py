@@ -3,7 +3,7 @@
 from daq_app.analysis.reversals import Reversals
 from daq_app.loading.command import RAMP_S, Command
 from daq_app.loading.plan import Plan, Stretch
-from daq_app.loading.sequence import Sequence
+from daq_app.loading.sequence import BEGINNING, Place, Sequence
 from daq_app.loading.timeline import Turn
 from daq_app.runner.fracture import SlackWatch
 from daq_app.runner.tape import Tape
@@ -26,11 +26,19 @@ class StreamedDrive:
     doing = ""
 
     def __init__(
-        self, frame: StreamedFrame, test: FatigueTest, rig: RigSetup, plan: Plan, tape: Tape, rate_hz: float
+        self,
+        frame: StreamedFrame,
+        test: FatigueTest,
+        rig: RigSetup,
+        plan: Plan,
+        tape: Tape,
+        rate_hz: float,
+        start: Place = BEGINNING,
     ) -> None:
-        self._sequence = Sequence(plan, test.stop.cycles, test.stop.blocks)
+        self._sequence = Sequence(plan, test.stop.cycles, test.stop.blocks, start)
+        self.follows_from: int | None = None
         self._command = Command(self._sequence, rate_hz, tape.stop)
-        self._slack = SlackWatch(plan.block_peak_N, rate_hz)
+        self._slack = SlackWatch(plan, rate_hz)
         self._frame = frame
         self._tape = tape
         self._rate_hz = rate_hz
@@ -39,7 +47,7 @@ class StreamedDrive:
         self._lead = round(LEAD_S * rate_hz)
         self._settle = round(_SETTLE_S * rate_hz)
         self._found_N: float | None = None
-        self._wanted = self._engaged = self._unloading = False
+        self._wanted = self._engaged = False
         self._lag = 0.0  # samples from a commanded turn to the measured one
 
     @property
@@ -48,7 +56,7 @@ class StreamedDrive:
 
     @property
     def at_rest(self) -> bool:
-        return self._settled and (self._command.unloaded or not self._unloading)
+        return self._settled and self._command.arrived
 
     @property
     def next_peak(self) -> tuple[int, float] | None:
@@ -99,24 +107,23 @@ class StreamedDrive:
         if self._engaged:
             self._command.proceed()
 
-    def hold(self) -> None:
+    def hold(self, unloaded: bool = False) -> None:
         self._wanted = False
-        self._command.hold()
+        self._command.hold(unloaded)
 
     def dwell(self, force_N: float | None) -> None:
         self._command.dwell(force_N)
 
     def unload(self) -> None:
-        self._wanted, self._unloading = False, True
+        self._wanted = False
         self._command.unload()
 
     def halt(self) -> None:
         self._frame.halt()
 
     def close(self) -> None:
-        """If no more samples will come to pace the way down, the controller stops the actuator."""
-        if not (self._unloading and self.at_rest):
-            self._frame.halt()
+        """A frame that is closed with load in its command ramps that to zero by itself."""
+        self._frame.close()
 
     @property
     def _settled(self) -> bool:
@@ -142,5 +149,5 @@ class StreamedDrive:
             )
         if self._settled:
             self._frame.engage()
-            self._engaged = True
+            self._engaged, self.follows_from = True, self._command.sample
             self._command.proceed()

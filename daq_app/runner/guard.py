@@ -1,0 +1,90 @@
+"""Everything that can call for an action at a read: the frame, fracture and the limits."""
+
+from daq_app.arrays import Rows
+from daq_app.loading.plan import Plan
+from daq_app.runner.drives.base import Drive
+from daq_app.runner.faults import Fault, Trip
+from daq_app.runner.fracture import tension_levels_N
+from daq_app.runner.limits import SampleLimits
+from daq_app.runner.tape import Tape
+from daq_app.runner.trends import TrendLimits
+from daq_app.setup import FatigueTest
+
+_QUIET_S = 60.0  # a limit that has been met for so long is told of again
+_GIVING_S = 0.3  # in which the actuator of a broken specimen gets past its loaded stroke
+_BEYOND = 0.1  # share of the loaded stroke
+_LEAST_BEYOND_MM = 0.05
+
+
+class Guard:
+    """It halts the frame where waiting for the command to come down would do harm. The rest is for its caller."""
+
+    def __init__(self, test: FatigueTest, plan: Plan, tape: Tape, drive: Drive, rate_hz: float) -> None:
+        self.trends = TrendLimits(test, plan)
+        self.broken = False
+        self.halted = False
+        self._limits = SampleLimits(test, plan, tape, rate_hz, commands=drive.commands)
+        self._precracked = test.specimen.precracked
+        self._pulled_N = tension_levels_N(plan)[1]
+        self._tape = tape
+        self._drive = drive
+        self._rate_hz = rate_hz
+        self._last_passed: dict[str, int] = {}
+        self._slack_since: int | None = None
+        self._stroke_limit_mm = 0.0
+        self._carried = False
+
+    def check(self, start: int, reversals: Rows, *, started: bool, cracked: bool) -> list[Trip]:
+        """Call with each read. Afterwards, `broken` says whether the specimen is."""
+        if self.halted:
+            return []
+        if started and not (frame := self._drive.frame_status()).ready:
+            self._halt()
+            # A controller's own limit often trips at the fracture, sooner than anything here.
+            self.broken = self._drive.slack(start) and self._gave_way()
+            return [] if self.broken else [Trip.by(Fault.INTERLOCK, f"the frame stopped: {frame.fault}")]
+        if self._slack_since is not None or self._drive.slack(start):
+            return self._judge_slack(start, cracked)
+        trips = self.trends.feed(reversals) if reversals else []
+        follows_from = self._drive.follows_from
+        for name, trip in self._limits.check(start, follows_from, loaded=started, gauge_void=cracked).items():
+            if name not in self._last_passed or start - self._last_passed[name] > _QUIET_S * self._rate_hz:
+                trips.append(trip)
+            self._last_passed[name] = start
+        return trips
+
+    def rearm(self) -> None:
+        """The operator has said to go on: a limit that is still passed acts again."""
+        self._last_passed.clear()
+        self.trends.rearm()
+
+    def _judge_slack(self, start: int, cracked: bool) -> list[Trip]:
+        """A broken specimen lets the actuator through with no force, which a dead pump or load cell does not."""
+        tape = self._tape
+        measurable = "displacement_mm" in tape.names
+        if not (self._drive.commands and measurable) or self._gave_way():
+            self._halt()
+            self.broken = measurable or cracked or self._precracked
+            return [] if self.broken else [Trip.by(Fault.SLACK, "the force no longer follows the command")]
+        if self._slack_since is None:
+            self._slack_since = start
+        if start - self._slack_since <= _GIVING_S * self._rate_hz < tape.stop - self._slack_since:
+            return [Trip.by(Fault.SLACK, "the force no longer follows the command, and the specimen seems whole")]
+        return []
+
+    def _gave_way(self) -> bool:
+        tape = self._tape
+        if "displacement_mm" not in tape.names:
+            return False
+        values = tape.span(tape.start, tape.stop)
+        stroke_mm = values[tape.names.index("displacement_mm")]
+        if self._slack_since is None:
+            before_mm = stroke_mm[: max(1, len(stroke_mm) - round(_GIVING_S * self._rate_hz))]
+            low_mm, high_mm = float(before_mm.min()), float(before_mm.max())
+            self._stroke_limit_mm = high_mm + max(_BEYOND * (high_mm - low_mm), _LEAST_BEYOND_MM)
+            self._carried |= bool(values[0].max() > self._pulled_N)
+        return self._carried and bool(stroke_mm[-1] > self._stroke_limit_mm)
+
+    def _halt(self) -> None:
+        self.halted = True
+        self._drive.halt()
