@@ -91,6 +91,11 @@ def read_contents(path: Path) -> Contents:
         )
 
 
+def rows_of(group: h5py.Group) -> range:
+    first = int(group.attrs["first_row"])
+    return range(first, first + len(next(iter(group.values()))))
+
+
 def read_column(group: h5py.Group, column: Column, start: int, stop: int) -> NDArray[Any]:
     """Rows are counted from the start of this file."""
     if column.name not in group:

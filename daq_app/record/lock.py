@@ -8,8 +8,10 @@ import sqlite3
 from contextlib import closing, suppress
 from pathlib import Path
 
+from filelock import FileLock
+
 from daq_app.errors import InputError
-from daq_app.record.folder import RUNNER_LOCK, delete
+from daq_app.record.folder import RUNNER_LOCK, SEAL_LOCK, delete
 
 _OUTWAIT_PROBES_S = 2.0
 _PROBE_WAIT_S = 0.005  # on Windows, two probes can collide for an instant while they take the shared lock
@@ -35,6 +37,11 @@ class RunnerLock:
         if remove:
             with suppress(OSError):
                 delete(self._path)
+
+
+def seal_lock(folder: Path) -> FileLock:
+    """Held by whoever makes or removes segments or run.h5."""
+    return FileLock(folder / SEAL_LOCK)
 
 
 def runner_alive(folder: Path) -> bool:

@@ -125,7 +125,7 @@ class Run:
             try:
                 if attempt:
                     time.sleep(wait_s)
-                    self._store.locate()
+                    self._store.locate(afresh=True)
                 return read()
             except UNREADABLE as error:
                 cause = error

@@ -57,9 +57,9 @@ def finish(folder: Path) -> Path:
     with FileLock(folder / SEAL_LOCK):
         if not target.exists():
             _merge(folder, target)
-        _require_covered(folder, target)
+        require_covered(folder)
         with suppress(OSError):  # a file that stays blocked is only a spare copy by now
-            _remove_parts(folder)
+            remove_parts(folder)
     with suppress(OSError):
         delete(folder / SEAL_LOCK)
     return target
@@ -136,7 +136,9 @@ def _merge(folder: Path, target: Path) -> None:
         delete(draft)
 
 
-def _require_covered(folder: Path, target: Path) -> None:
+def require_covered(folder: Path) -> None:
+    """Raises RecordError unless run.h5 holds every row of the parts beside it."""
+    target = folder / RUN_FILE
     merged = hdf5.read_contents(target).lengths
     parts = [hdf5.read_contents(path) for path in segment_paths(folder)[-1:]]
     if (folder / JOURNAL).exists():
@@ -145,9 +147,10 @@ def _require_covered(folder: Path, target: Path) -> None:
         raise RecordError(f"{target} lacks rows that the journal or the segments beside it hold")
 
 
-def _remove_parts(folder: Path) -> None:
+def remove_parts(folder: Path) -> None:
     for suffix in ("", "-wal", "-shm"):
         delete(folder / (JOURNAL + suffix))
     for path in (*segment_paths(folder), *(folder / SEGMENTS).glob("*.h5.tmp")):
         delete(path)
-    (folder / SEGMENTS).rmdir()
+    with suppress(OSError):  # absent, or holding a file of the user's
+        (folder / SEGMENTS).rmdir()

@@ -26,7 +26,9 @@ class Store:
         self._folder = folder
         self._run_file = folder / run_file
 
-    def locate(self) -> None:
+    def locate(self, *, afresh: bool = False) -> None:
+        if afresh:
+            self.files = {}
         paths = [self._run_file] if self._run_file.exists() else segment_paths(self._folder)
         self.files = {path: self.files.get(path) or hdf5.read_extents(path) for path in paths}
 
@@ -54,6 +56,8 @@ class Store:
                 stop = min(rows.stop, held.stop)
                 with hdf5.reading(path) as file:
                     group = file[table]
+                    if hdf5.rows_of(group) != held:  # a resumed run uses the names of its files again
+                        raise ValueError(f"{path.name} has been replaced")
                     parts.append(
                         {
                             each.name: hdf5.read_column(group, each, at - held.start, stop - held.start)

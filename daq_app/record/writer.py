@@ -1,4 +1,4 @@
-"""What the runner writes through. No call but `create` and `close` touches the disk."""
+"""What the runner writes through. No call but `create`, `resume` and `close` touches the disk."""
 
 import sqlite3
 from collections.abc import Mapping
@@ -24,7 +24,9 @@ from daq_app.record.folder import (
     sync_folder,
 )
 from daq_app.record.journaling import Commit, JournalThread
-from daq_app.record.lock import RunnerLock
+from daq_app.record.lock import RunnerLock, seal_lock
+from daq_app.record.reopening import picture_shapes, reopen
+from daq_app.record.store import UNREADABLE
 from daq_app.record.tables import schema
 from daq_app.record.worker import Worker
 from daq_app.state import State
@@ -77,6 +79,24 @@ class Recorder:
         except (OSError, sqlite3.Error) as error:
             raise InputError(f"{folder}: cannot record here: {error}.") from error
         return cls(folder, lock, contents, lossless=lossless)
+
+    @classmethod
+    def resume(cls, folder: Path, *, lossless: bool, expected: Status) -> Self:
+        """Goes on with a run in any state, provided that its status is still `expected`, as `open_run` gave it."""
+        try:
+            lock = RunnerLock(folder)
+            try:
+                with seal_lock(folder):
+                    contents = reopen(folder, expected)
+                shapes = picture_shapes(folder, contents)
+            except BaseException:
+                lock.release(remove=(folder / RUN_FILE).exists())
+                raise
+        except (*UNREADABLE, RecordError) as error:
+            raise InputError(f"{folder}: cannot go on recording here: {error}.") from error
+        recorder = cls(folder, lock, contents, lossless=lossless)
+        recorder._picture_shapes = shapes
+        return recorder
 
     @property
     def failure(self) -> str | None:
