@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from daq_app.analysis.optical.anchor import Anchor
 from daq_app.analysis.optical.notch import find_heading, find_notch
-from daq_app.analysis.optical.tip import NoCrack, find_tip
+from daq_app.analysis.optical.tip import SCRATCH_IN_LINE, NoCrack, Tip, find_tip
 from daq_app.analysis.optical.trace import cut_strip, trace
 from daq_app.analysis.optical.view import NOWHERE, Greys, NotSeen, Point, Sighting, View, axes
 from daq_app.state import State, Stateful
@@ -18,13 +18,14 @@ from daq_app.state import State, Stateful
 _SMALLEST_PX = 32
 _LEAST_RANGE_GREYS = 16
 _GROWN_PX = 4.0
+_JUMP_PX = 20.0
 _REMEMBERED = 5
 
 
 class TipFinder(Stateful):
     """Its methods may be called from different threads."""
 
-    _saved = ("_anchor", "_heading_deg", "_was_bare", "_marks_px", "_recent_px")
+    _saved = ("_anchor", "_heading_deg", "_was_bare", "_marks_px", "_straight_px", "_recent_px")
 
     def __init__(self, view: View) -> None:
         self._lock = Lock()
@@ -48,7 +49,8 @@ class TipFinder(Stateful):
                     with suppress(NotSeen):  # the next picture gives the reason
                         self._find_root(self._last)
             elif view.heading_deg != old.heading_deg:
-                self._heading_deg, self._marks_px, self._recent_px = view.heading_deg, [], []
+                self._heading_deg = view.heading_deg
+                self._marks_px, self._straight_px, self._recent_px = [], [], []
 
     def look(self, pixels: NDArray[np.uint8]) -> Sighting:
         greys, root_px = np.ascontiguousarray(pixels, np.float32), NOWHERE
@@ -86,6 +88,8 @@ class TipFinder(Stateful):
         self._was_bare = False
         self._marks_px: list[float] = []
         """How far a line that could be a scratch has reached."""
+        self._straight_px: list[float] = []
+        """Where a straight end was first seen, and last."""
         self._recent_px: list[float] = []
 
     def _find_root(self, greys: Greys) -> Point:
@@ -109,7 +113,22 @@ class TipFinder(Stateful):
             self._was_bare = True
             raise
         along_px, right_px = _from_root(tip.at_px, root_px, heading_deg)
+        self._require_crack(tip, along_px)
+
+        scale = self._view.scale_mm_per_px
+        angle_deg = math.degrees(math.atan2(-right_px, along_px))
+        return Sighting(along_px * scale, tip.sigma_px * scale, angle_deg, tip.confidence, tip.at_px, root_px)
+
+    def _require_crack(self, tip: Tip, along_px: float) -> None:
+        """What one picture cannot tell, a sequence can: a crack grows, little by little, and a scratch does not."""
         doubt_px = max(_GROWN_PX, 4 * tip.sigma_px)
+        if tip.ends_as_scratch:
+            goes_on = self._straight_px and abs(along_px - self._straight_px[1]) < _JUMP_PX
+            self._straight_px = [self._straight_px[0] if goes_on else along_px, along_px]
+            if along_px < self._straight_px[0] + doubt_px:
+                raise NotSeen(SCRATCH_IN_LINE)
+        else:
+            self._straight_px = []
 
         if tip.could_be_scratch and not self._recent_px and not (self._was_bare and tip.clear):
             # A faint line's end flickers from picture to picture, so it must set a new record several times.
@@ -123,10 +142,6 @@ class TipFinder(Stateful):
         self._recent_px = [*self._recent_px, along_px][-_REMEMBERED:]
         if along_px < earlier_px - doubt_px:
             raise NotSeen("the line is shorter than in earlier pictures: the crack is shut or partly hidden")
-
-        scale = self._view.scale_mm_per_px
-        angle_deg = math.degrees(math.atan2(-right_px, along_px))
-        return Sighting(along_px * scale, tip.sigma_px * scale, angle_deg, tip.confidence, tip.at_px, root_px)
 
 
 def _require_light(greys: Greys) -> None:

@@ -78,7 +78,7 @@ def _round_end(depth: Greys, blob: NDArray[np.bool_]) -> Point | None:
         radii = radius + np.arange(-reach_px, reach_px + step_px, step_px)
         rays = sample(depth, x + np.outer(np.cos(turns), radii), y + np.outer(np.sin(turns), radii))
         inner, outer = np.median(rays[:, :2]), np.median(rays[:, -2:])
-        if inner - outer < 0.4:
+        if inner - outer < 0.4 or outer < -0.5:  # no edge, or a shining rim and not the surface
             return None
         edge = radii[0] + step_px * (np.clip(3 * (rays - outer) / (inner - outer) - 1, 0, 1).sum(axis=1) - 0.5)
         xs, ys = x + edge * np.cos(turns), y + edge * np.sin(turns)

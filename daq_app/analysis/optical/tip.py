@@ -16,13 +16,14 @@ _SHORTEST_PX = 7
 _LEAST_CLARITY = 4.0
 """Contrast over the surface's texture."""
 _STRAIGHT_PX = 0.22
+_HAIRLINE_PX = 3.5
 _WIDEST_TIP_PX = 9.0
 _EDGE_PX = 6
 _STUB_PX = 6
 """This much of a stray tail stays open to the path, which may share it with the crack."""
 
+SCRATCH_IN_LINE = "a scratch lies in line with the crack"
 _NO_CRACK = "no crack leaves the notch root"
-_SCRATCH = "a scratch lies in line with the crack"
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Tip:
     """Far stronger than the surface's texture, so that it cannot have been overlooked in an earlier picture."""
     could_be_scratch: bool
     """The whole line is straight, or faint."""
+    ends_as_scratch: bool
 
 
 @dataclass(frozen=True)
@@ -67,16 +69,14 @@ def find_tip(strip: Strip, shape: tuple[int, ...]) -> Tip:
         line = trace(strip, line.sign, barred)
     else:
         raise NotSeen("the tip is lost among marks on the surface")
-    rival = max((fork.rival for fork in forks if -_STUB_PX < len(line.across) - fork.along <= 2 * _STUB_PX), default=0.0)
-    if rival > 0.45:
-        raise NotSeen(_SCRATCH)
+    rival = max((fork.rival for fork in forks if -_STUB_PX < len(line.across) - fork.along < 40), default=0.0)
     return _measure(line, strip, shape, rival)
 
 
 def _stray_tail(line: Line, strip: Strip) -> _Fork | None:
     if len(line.across) < _SHORTEST_PX + _STUB_PX + 2:
         return None
-    return _after_gap(line, strip) or _after_step(line, strip) or _after_last_bend(line)
+    return _after_gap(line, strip) or _after_step(line, strip)
 
 
 def _after_gap(line: Line, strip: Strip) -> _Fork | None:
@@ -84,7 +84,7 @@ def _after_gap(line: Line, strip: Strip) -> _Fork | None:
     bare = line.contrast < 2.5 * strip.noise[0, : len(line.across)]
     gaps = np.flatnonzero(sliding_window_view(bare, 4).all(axis=1))
     for at in gaps[(gaps >= _SHORTEST_PX + 2) & (np.diff(gaps, prepend=-2) > 1)].tolist():
-        resumes = at + int(bare[at:].argmin())
+        resumes = min(at + int(np.flatnonzero(bare[:-2][at : at + 30]).max(initial=0)) + 1, len(bare) - 1)
         weaker = np.median(line.contrast[resumes:]) < 0.6 * np.median(line.contrast[at - 9 : at])
         if len(bare) - at > _STUB_PX and (weaker or _is_straight(line.across[resumes:])):
             return _Fork(at - _STUB_PX + 2, 0.2)
@@ -106,21 +106,25 @@ def _after_step(line: Line, strip: Strip) -> _Fork | None:
         at = int(starts[index])
         clarity = tail[index] / strip.noise[0, at]
         faint = share[index] < 0.5 and clarity < _LEAST_CLARITY * (2 if share[index] < 0.3 else 1)
-        if drop[index] > 0 and (faint or _is_straight(line.across[at:])):
+        even = np.std(contrast[at + 2 : -2]) < math.hypot(1.5 * strip.noise[0, at], 0.2 * tail[index])
+        if drop[index] > 0 and (faint or (even and _is_straight(line.across[at:]))):
             return _Fork(at, float(share[index]))
     return None
 
 
-def _after_last_bend(line: Line) -> _Fork | None:
-    """A scratch as strong as the crack shows only by its straightness."""
-    length, straight = len(line.across), 0
-    for span in range(40, length - 20, 8):
-        if _wander(line.across[-span:]) > _STRAIGHT_PX:
+def _ends_as_scratch(line: Line) -> bool:
+    """A scratch as strong as the crack shows only in that it neither wanders nor thins."""
+    straight = 0
+    for span in range(20, len(line.across) - 10, 6):
+        wander_px = _wander(line.across[-span:])
+        if wander_px > 2 * _STRAIGHT_PX:
             break
-        straight = span
-    if straight and _wander(line.across[:-straight][-max(straight, 60) :]) > 2.5 * _wander(line.across[-straight:]):
-        return _Fork(length - straight, 1.0)
-    return None
+        if wander_px < _STRAIGHT_PX * min((span / 40) ** 1.5, 1):
+            straight = span
+    if not straight:
+        return False
+    thins = np.median(line.contrast[-8:]) < 0.8 * np.median(line.contrast[-straight * 2 // 3 : -8])
+    return not thins and _wander(line.across[-straight - 60 :]) > 3 * _wander(line.across[-straight:])
 
 
 def _is_straight(across: _Floats) -> bool:
@@ -139,7 +143,7 @@ def _wander(across: _Floats) -> float:
 
 
 def _measure(line: Line, strip: Strip, shape: tuple[int, ...], rival: float) -> Tip:
-    """The tip is where the contrast has fallen to half of what it is just behind."""
+    """The tip is where the contrast has fallen to a third of what it is just behind: a crack thins to its end."""
     length = len(line.across)
     noise = float(strip.noise[0, length - 1])
     clarity = float(np.median(line.contrast / strip.noise[0, :length]))
@@ -147,11 +151,13 @@ def _measure(line: Line, strip: Strip, shape: tuple[int, ...], rival: float) -> 
         raise NoCrack(_NO_CRACK) if length < 40 else NotSeen("the line at the notch root is too faint")
     if not is_inside(strip.in_picture(length - 1, line.across[-1]), shape, _EDGE_PX):
         raise NotSeen("the tip is out of view")
+    if rival > 0.45:
+        raise NotSeen(SCRATCH_IN_LINE)
 
     level = float(np.percentile(line.contrast[-12:], 65))
-    last = int(np.flatnonzero(line.contrast >= level / 2)[-1])
+    last = int(np.flatnonzero(line.contrast >= level / 3)[-1])
     beyond = line.contrast[last + 1] if last + 1 < length else min(noise, level / 4)
-    along = last + float((line.contrast[last] - level / 2) / max(line.contrast[last] - beyond, 1e-3))
+    along = last + float((line.contrast[last] - level / 3) / max(line.contrast[last] - beyond, 1e-3))
 
     behind = np.arange(max(last - 8, 0), last + 1)
     offsets = np.arange(-12, 12.5, 0.5)
@@ -164,14 +170,22 @@ def _measure(line: Line, strip: Strip, shape: tuple[int, ...], rival: float) -> 
     width_px = 0.5 * np.count_nonzero(height > height[len(offsets) // 2] / 2)
     if width_px > _WIDEST_TIP_PX:
         raise NotSeen("the line does not end in a sharp tip: the picture may be blurred")
-    if level < 0.7 * _LEAST_CLARITY * noise:
+    if level < (1.3 if rival else 0.8) * _LEAST_CLARITY * noise:
         raise NotSeen("the crack fades into the surface's texture")
 
     # A crack that is still thinning where it meets the texture goes on unseen for a while.
     stretch = line.contrast[-40:]
     thinning = max(-np.polyfit(np.arange(len(stretch)), stretch, 1)[0], 0)
     fading_px = min(level / max(thinning, 1e-6), 30) * min((3 * noise / level) ** 4, 1) / 2
-    sigma_px = math.hypot(0.5, 0.2 * width_px, 4 * noise / level, 4 * rival, fading_px)
+    blur_px = 1.2 * max(width_px - _HAIRLINE_PX, 0)  # blur hides the thinnest part first
+    sigma_px = math.hypot(0.7, blur_px, 4 * noise / level, 4 * rival, fading_px)
     confidence = (1 - math.exp(-level / noise / 4)) * (1 - rival)
     plain = _wander(line.across[3:]) < _STRAIGHT_PX * max(1, 8 / clarity) or clarity < 1.5 * _LEAST_CLARITY
-    return Tip(strip.in_picture(along, line.across[last]), sigma_px, confidence, clarity > 2 * _LEAST_CLARITY, plain)
+    return Tip(
+        strip.in_picture(along, line.across[last]),
+        sigma_px,
+        confidence,
+        clarity > 2 * _LEAST_CLARITY,
+        plain,
+        _ends_as_scratch(line),
+    )

@@ -70,21 +70,26 @@ def cut_strip(greys: Greys, root_px: Point, heading_deg: float) -> Strip:
     cv2.blur(layers[0], (5, 1), layers[1])
     cv2.blur(layers[0], (13, 1), layers[2])
 
-    columns = np.arange(0, last - first, max((last - first) // 60, 1))
+    return Strip(layers, _texture(layers, -first), origin, turn, -first)
+
+
+def _texture(layers: Greys, root_across: int) -> Greys:
+    """From a wedge about the heading. Flat parts are left out: they are saturated, or outside the picture."""
+    _, length, width = layers.shape
     rows = np.arange(0, length - length % _NOISE_BLOCK_PX, 4)[:, None]
-    x, y = (origin[i] + turn[i, 0] * rows + turn[i, 1] * columns for i in (0, 1))
-    in_view = ((x >= 0) & (x < width) & (y >= 0) & (y < height)).reshape(-1, len(columns) * _NOISE_BLOCK_PX // 4)
+    columns = np.clip(root_across + np.linspace(-1, 1, 60) * (60 + 0.2 * rows), 0, width - 1).astype(int)
     noise = np.empty((3, length), np.float32)
     for index, flank in enumerate(_FLANKS_PX):
         left, middle, right = (
-            layers[index][rows, np.clip(columns + side, 0, last - first - 1)] for side in (-flank, 0, flank)
+            layers[index][rows, np.clip(columns + side, 0, width - 1)] for side in (-flank, 0, flank)
         )
-        sizes = np.sort(np.where(in_view, np.abs(middle - (left + right) / 2).reshape(in_view.shape), np.inf))
-        medians = np.nan_to_num(sizes[np.arange(len(sizes)), in_view.sum(axis=1) // 2], posinf=255)
+        sizes = np.abs(middle - (left + right) / 2).reshape(length // _NOISE_BLOCK_PX, -1)
+        flat = ((np.abs(middle - left) < 1e-3) | (np.abs(middle - right) < 1e-3)).reshape(sizes.shape)
+        medians = np.sort(np.where(flat, 0, sizes))[np.arange(len(sizes)), (sizes.shape[1] + flat.sum(axis=1) - 1) // 2]
         noise[index] = np.interp(np.arange(length) / _NOISE_BLOCK_PX - 0.5, np.arange(len(sizes)), 1.48 * medians)
     noise[0] = np.maximum(noise[0], _LEAST_NOISE_GREYS)
     noise[1:] = 2 * np.maximum(noise[1:], noise[0])  # stains are wide too, so a wide line must be stronger
-    return Strip(layers, noise, origin, turn, -first)
+    return noise
 
 
 def trace(strip: Strip, sign: int, barred: NDArray[np.bool_]) -> Line:
