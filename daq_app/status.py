@@ -25,6 +25,8 @@ class Status:
     block_fraction: float = 0.0
     crack_length_mm: float | None = None
     crack_sigma_mm: float | None = None
+    precracked: bool = False
+    """It began with a crack, so there is no initiation to wait for."""
     initiation_cycle: int | None = None
     damage: float | None = None
     """Sum of initiation damage so far; the model expects a crack at 1."""

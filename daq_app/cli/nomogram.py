@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from daq_app.analysis.notch_fit import NotchFit, factors_by_radius
 from daq_app.analysis.notch_results import NotchResults
-from daq_app.errors import InputError
+from daq_app.cli.pictures import save_picture
 from daq_app.setup import FatigueTest
 
 _MARKERS = "osD^v<>"
@@ -37,7 +37,4 @@ def draw_nomogram(test: FatigueTest, results: NotchResults, fit: NotchFit, path:
         axes.set(xscale="log", xlabel="Cycles to initiation", xlim=cycles)
         axes.grid(which="both", alpha=0.3)
         axes.legend(fontsize="small")
-    try:
-        figure.savefig(path, format=None if path.suffix else "png")
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be written ({getattr(error, 'strerror', error)}).") from None
+    save_picture(figure, path)

@@ -29,6 +29,8 @@ def _crack(status: Status) -> str:
     if status.crack_length_mm is None:
         return "not measured"
     text = f"{status.crack_length_mm:.2f} mm"
+    if status.precracked:
+        return text
     if status.initiation_cycle is None:
         return f"{text}, no crack yet" + ("" if status.damage is None else f" (damage {status.damage:.2f})")
     return f"{text}, started at cycle {status.initiation_cycle:,}" if status.initiation_cycle else text

@@ -38,6 +38,7 @@ def status_of(control: Control, speed: float) -> Status:
         speed=speed,
         lost_samples=observer.lost_samples,
         devices=observer.instruments.health | observer.analysis.health,
+        precracked=control.parts.test.specimen.precracked,
         listening=not drive.commands,
         **readouts,
     )

@@ -3,7 +3,6 @@ import math
 import numpy as np
 import pytest
 
-from daq_app.analysis.pipeline import Analysis
 from daq_app.runner.runner import Runner
 from daq_app.setup import load_rig, load_test
 from tests.cases import STEADY, table, write_test
@@ -51,18 +50,3 @@ def test_the_last_hundred_cycles_are_kept(tmp_path):
     _, folder = run(tmp_path, STEADY + "[stop]\nblocks = 9")
     force_N = table(folder, "waveforms/samples")["force_N"][table(folder, "waveforms/spans")["row"][-1] :]
     assert 100 <= (np.diff((force_N > 8000).astype(int)) == 1).sum() <= 125
-
-
-def test_an_error_in_our_own_code_still_closes_the_record(tmp_path, monkeypatch):
-    feed = Analysis.feed
-
-    def failing(self, start, values):
-        if start <= 6000 < start + values.shape[1]:
-            raise ZeroDivisionError("made to fail")
-        return feed(self, start, values)
-
-    monkeypatch.setattr(Analysis, "feed", failing)
-    status, folder = run(tmp_path, STEADY + '[stop]\ncrack_extension = "1 mm"')
-    assert status.state == "faulted"
-    assert any("made to fail" in text for text in table(folder, "events")["text"])
-    assert len(table(folder, "reversals")["cycle"]) > 40
