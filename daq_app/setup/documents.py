@@ -20,7 +20,7 @@ def freeze(test: FatigueTest) -> Documents:
     """The JSON has the file's keys, with every default filled in and every quantity in the program's units.
 
     History step n, in the order of the file, gives `histories/n` (the levels played, in N) and `history_files/n`
-    (the numbers as read).
+    (the numbers as read). Earlier curve n, once read, gives `earlier/n` (a row of cycles and one of lengths in mm).
     """
     table = _table(test)
     material = table.pop("material")
@@ -30,6 +30,9 @@ def freeze(test: FatigueTest) -> Documents:
     for number, step in enumerate(steps):
         documents[f"histories/{number}"] = step.levels_N
         documents[f"history_files/{number}"] = step.history.values
+    for number, curve in enumerate(test.earlier_curves.values()):
+        if isinstance(curve, np.ndarray):
+            documents[f"earlier/{number}"] = curve
     return documents
 
 
@@ -40,7 +43,11 @@ def thaw(documents: Mapping[str, str | NDArray[Any]]) -> FatigueTest:
             file: np.asarray(documents[f"history_files/{number}"], dtype=float)
             for number, file in enumerate(table.pop("history_files"))
         }
-        return FatigueTest.from_table(table, table.pop("source"), str(documents["test_file"]), histories.__getitem__)
+        test = FatigueTest.from_table(table, table.pop("source"), str(documents["test_file"]), histories.__getitem__)
+        for number, name in enumerate(dict.fromkeys(test.forecast.earlier)):
+            if f"earlier/{number}" in documents:
+                test.earlier_curves[name] = np.asarray(documents[f"earlier/{number}"], dtype=float)
+        return test
     except (KeyError, ValueError) as error:
         raise _unreadable("test") from error
 

@@ -1,9 +1,11 @@
 """A whole test file."""
 
+from pathlib import Path
 from typing import Annotated, Literal, get_args
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, PrivateAttr, ValidationInfo, field_validator
 
+from daq_app.arrays import Floats
 from daq_app.setup.fields import Count, Document, Length, Number, Section
 from daq_app.setup.limits import Limits
 from daq_app.setup.loading import HistoryStep, Loading
@@ -48,6 +50,11 @@ class Recording(Section):
     waveforms: Literal["schedule", "all"] = "schedule"
 
 
+class Forecasting(Section):
+    earlier: tuple[str, ...] = ()
+    """Runs or tables of earlier specimens of this test."""
+
+
 class FatigueTest(Document):
     specimen: Specimen
     material: Material = Material()
@@ -56,6 +63,8 @@ class FatigueTest(Document):
     stop: Stop = Stop()
     limits: Limits = Limits()
     recording: Recording = Recording()
+    forecast: Forecasting = Forecasting()
+    _earlier: dict[str, Path | Floats] = PrivateAttr(default_factory=dict)
 
     @field_validator("models")
     @classmethod
@@ -64,6 +73,11 @@ class FatigueTest(Document):
         if "damage" not in models.model_fields_set and material.stress_life and not material.strain_life:
             return models.model_copy(update={"damage": "miner"})
         return models
+
+    @property
+    def earlier_curves(self) -> dict[str, Path | Floats]:
+        """For each of `forecast.earlier`: its path until the analysis has read it, then its cycles and lengths."""
+        return self._earlier
 
     @property
     def stop_length_mm(self) -> float | None:

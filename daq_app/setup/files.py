@@ -60,6 +60,7 @@ def load_test(path: str | Path) -> FatigueTest:
     except ValidationError as error:
         raise InputError("\n".join(problems + describe(error, table, locate))) from None
     refuse([*problems, *crack_problems(test)])
+    test.earlier_curves.update({name: _beside(path, name) for name in test.forecast.earlier})
     return test
 
 
