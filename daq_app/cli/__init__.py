@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from daq_app.cli import check, emulate, fit_notch, measure, new, predict, reduce, remote, run
+from daq_app.cli import check, emulate, fit_notch, inspect, measure, new, predict, reduce, remote, run
 from daq_app.errors import InputError
 
 app = typer.Typer(
@@ -21,6 +21,7 @@ app.command("continue")(remote.continue_)
 for _command in (remote.stop, remote.note, remote.reading, remote.picture, run.resume):
     app.command()(_command)
 app.command()(emulate.emulate)
+app.command()(inspect.inspect)
 app.command()(predict.predict)
 app.command()(reduce.reduce)
 app.command()(fit_notch.fit_notch)

@@ -1,6 +1,7 @@
 """What a user can say about a file, where the file itself leaves doubt."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
@@ -38,3 +39,21 @@ class Source:
             return f'{name} = "{value}"'
         word = f"{of}={value}" if of else value
         return f'--{name} "{word}"' if set(word) & set(" ()[]<>|&;") else f"--{name} {word}"
+
+    def sheet_among(self, names: list[str]) -> int:
+        """The index of the sheet or group that the options name."""
+        wanted = (self.options.sheet or "").casefold()
+        for choices in ([name.casefold() for name in names], [str(number + 1) for number in range(len(names))]):
+            if wanted in choices:
+                return choices.index(wanted)
+        raise self.error(f'there is no sheet or group "{self.options.sheet}". There are: {", ".join(names)}.')
+
+    @contextmanager
+    def damage_reported(self, what: str) -> Iterator[None]:
+        """Around another library's parser, which raises anything at all on a damaged file."""
+        try:
+            yield
+        except (InputError, ImportError):
+            raise
+        except Exception as error:
+            raise self.error(f"this {what} is damaged or cut off ({str(error)[:100]!r}).") from error

@@ -1,5 +1,6 @@
 """Named columns with units: what every format is read into."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -28,8 +29,6 @@ class Channel:
     role: Role | None = None
     extreme: Extreme | None = None
     """Set where the column holds each cycle's maximum or minimum, and not samples."""
-    rank: int = 0
-    """Among the columns of one role, the highest is meant. A tie is for the user to settle."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -52,6 +51,16 @@ class Column(Channel):
 
 
 @dataclass(frozen=True, eq=False)
+class Block:
+    """Rows that share their channels, as a format's reader hands them over."""
+
+    channels: tuple[Channel, ...]
+    values: Floats
+    """A row of this array for each channel."""
+    lines: Ints
+
+
+@dataclass(frozen=True, eq=False)
 class Table:
     """A whole file, or one chunk of it."""
 
@@ -61,19 +70,22 @@ class Table:
     lines: Ints
     """Each row's line in the file, from 1. In a binary file, its sample number."""
     notes: tuple[str, ...] = ()
-    """What the user must be told: each assumption made, and each row left out."""
+    """What the user must be told: each assumption made, and each row left out. A chunk's are in `Log.notes`."""
+    loss: str = ""
+    """The first part of the file that could not be read, for a caller that needs all of it."""
+    interval_s: float | None = None
+    """The time between rows, where the file states one in place of a time column."""
 
     def __len__(self) -> int:
         return len(self.lines)
 
     def find(self, role: Role, extreme: Extreme | None = None) -> Column | None:
         """The column with this role, if there is one. Raises InputError where several could be meant."""
-        found = [column for column in self.columns if (column.role, column.extreme) == (role, extreme)]
-        best = [column for column in found if column.rank == max(other.rank for other in found)]
+        best = [column for column in self.columns if (column.role, column.extreme) == (role, extreme)]
         if len(best) > 1:
             key = f"{role}_{extreme}" if extreme else role
             raise self.source.error(
-                f"{len(best)} columns could be the {role.replace('_', ' ')}: {_listed(best)}. "
+                f"{len(best)} columns could be the {role.replace('_', ' ')}: {listed(best)}. "
                 f"Choose one, such as {self.source.option('column', best[0].name, key)}."
             )
         return best[0] if best else None
@@ -83,10 +95,10 @@ class Table:
             return column
         key = f"{role}_{extreme}" if extreme else role
         raise self.source.error(
-            f"no column is named as the {key.replace('_', ' ')}. The columns are {_listed(list(self.columns))}. "
+            f"no column is named as the {key.replace('_', ' ')}. The columns are {listed(self.columns)}. "
             f"Choose one by name or number, with {self.source.option('column', 'NAME', key)}."
         )
 
 
-def _listed(columns: list[Column]) -> str:
+def listed(columns: Sequence[Channel]) -> str:
     return ", ".join(f'"{column.name}"' for column in columns[:20]) + (" and more" if len(columns) > 20 else "")

@@ -55,6 +55,9 @@ _UNITS = {
 }
 # The one pair that only letter case tells apart. "mn" is left unknown.
 _CASED: dict[str, tuple[Quantity, float]] = {"MN": ("force", 1e6), "mN": ("force", 1e-3)}
+_OTHER = re.compile(
+    r"k?hz|[mk]?j|[°º].?|deg ?[cf]?|rad|d|k?n[-·. ]?m+|mm\^?[23²³]|bar|rpm|\w{1,4}/\w{1,6}\^?\d?", re.IGNORECASE
+)
 
 
 def measure(unit: str) -> tuple[Quantity, float] | None:
@@ -63,3 +66,8 @@ def measure(unit: str) -> tuple[Quantity, float] | None:
         return _CASED[unit]
     plain = unicodedata.normalize("NFKC", unit).casefold().replace("μ", "u")
     return _UNITS.get(re.sub(r"[\s^.]", "", plain))
+
+
+def is_other_unit(unit: str) -> bool:
+    """Whether this is a unit of something that has no role: a rate, an energy, a temperature."""
+    return not measure(unit) and bool(_OTHER.fullmatch(unit))

@@ -9,8 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from daq_app.errors import InputError
-from daq_app.formats.history import read_history
-from daq_app.formats.text import read_text
+from daq_app.formats.text import beside, read_text
 from daq_app.setup.checks import crack_problems
 from daq_app.setup.fatigue_test import FatigueTest
 from daq_app.setup.fields import nearest
@@ -21,6 +20,8 @@ from daq_app.shipped import shipped
 Table = dict[str, Any]
 
 _PARIS_UNITS = ("rate_unit", "k_unit")
+# A string, which is kept, or a space from a web page or a word processor, which TOML does not know.
+_PASTED_SPACE = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*')|[\u00a0\u2009\u202f\u200b\ufeff]""")
 
 
 @dataclass(frozen=True)
@@ -56,11 +57,11 @@ def load_test(path: str | Path) -> FatigueTest:
         return path.name, place
 
     try:
-        test = FatigueTest.from_table(table, path.name, text, lambda file: read_history(_beside(path, file)))
+        test = FatigueTest.from_table(table, path.name, text, path)
     except ValidationError as error:
         raise InputError("\n".join(problems + describe(error, table, locate))) from None
     refuse([*problems, *crack_problems(test)])
-    test.earlier_curves.update({name: _beside(path, name) for name in test.forecast.earlier})
+    test.earlier_curves.update({name: beside(path, name) for name in test.forecast.earlier})
     return test
 
 
@@ -78,7 +79,7 @@ def load_rig(path: str | Path | None = None) -> RigSetup:
 def _read_toml(path: Path) -> tuple[str, Table]:
     text = read_text(path)
     try:
-        return text, tomllib.loads(text)
+        return text, tomllib.loads(_PASTED_SPACE.sub(lambda found: found[1] or " ", text))
     except (ValueError, RecursionError) as error:
         found = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", str(error))
         if not found:
@@ -93,14 +94,11 @@ def _toml_advice(line: str) -> str:
         return 'Use straight quotes (")'
     if "\\" in line:
         return "Write a path with / in place of \\"
-    if re.search(r"=\s*[-+]?[0-9.]+ ?[A-Za-zµ]+\s*($|[,}#])", line):
+    if re.search(r"=\s*[-+]?[0-9]+,[0-9]+(?:[eE][-+]?[0-9]+)?\s*($|[,}#])", line):
+        return "Write a bare number with a decimal point and no thousands separator"
+    if re.search(r"=\s*[-+]?[0-9.,]+ ?[A-Za-zµ]+\s*($|[,}#])", line):
         return 'Put a number with a unit in quotes, such as "12 kN"'
     return ""
-
-
-def _beside(path: Path, name: str) -> Path:
-    """A file named in another. Either slash will do, so that a test moves between Windows and other systems."""
-    return path.parent / name.replace("\\", "/")
 
 
 def _material_layers(top: _Layer) -> list[_Layer]:
@@ -125,7 +123,7 @@ def _find_material(base: str, named_in: Path) -> Path:
     if base in materials:
         return materials[base]
     if re.search(r"[./\\]", base):
-        return _beside(named_in, base)
+        return beside(named_in, base)
     close = nearest(base, tuple(materials))
     advice = f'Did you mean "{close}"?' if close else f"Use {', '.join(materials)} or the name of a .toml file"
     raise InputError(f'"{base}" is not a shipped material. {advice}')

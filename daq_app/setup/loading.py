@@ -3,13 +3,24 @@
 from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, InstanceOf, ValidationInfo, field_serializer, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    InstanceOf,
+    ValidationInfo,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
 
 from daq_app.arrays import Floats
 from daq_app.errors import InputError
 from daq_app.setup.fields import Count, Force, Frequency, Length, PositiveForce, Section
-from daq_app.setup.history import History
+from daq_app.setup.history import History, load_history
 from daq_app.setup.units import format_force
+
+_READING_KEYS = ("column", "decimal", "encoding", "sheet")
+NameOrNumber = Annotated[str, BeforeValidator(lambda given: str(given) if type(given) is int else given)]
 
 
 class CyclesStep(Section):
@@ -28,9 +39,13 @@ class CyclesStep(Section):
 
 
 class HistoryStep(Section):
-    """Validation needs a context: the function that gives the numbers in a named file."""
+    """Validation needs a `HistorySource` as its context."""
 
     kind: Literal["history"]
+    column: NameOrNumber | None = None
+    decimal: Literal["point", "comma"] | None = None
+    encoding: str | None = None
+    sheet: NameOrNumber | None = None
     history: InstanceOf[History] = Field(alias="file")
     peak_N: PositiveForce
     floor_N: Force | None = None
@@ -43,12 +58,12 @@ class HistoryStep(Section):
             raise ValueError("must be a file name in quotes")
         assert info.context is not None
         try:
-            values = info.context(file)
+            history = load_history(info.context, file, {key: info.data.get(key) for key in _READING_KEYS})
         except InputError as error:
             raise ValueError(str(error)) from None
-        if values.min() == values.max():
+        if history.values.min() == history.values.max():
             raise ValueError(f"{file} holds one level only, so there is no cycle to play")
-        return History(file, values)
+        return history
 
     @field_validator("floor_N")
     @classmethod
@@ -60,7 +75,7 @@ class HistoryStep(Section):
 
     @field_serializer("history")
     def _file_name(self, history: History) -> str:
-        return history.file
+        return history.written
 
     @property
     def levels_N(self) -> Floats:

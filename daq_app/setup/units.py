@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-_LBF_N = 4.4482216152605
-_KGF_N = 9.80665
-_INCH_MM = 25.4
-_KSI_MPA = 1000 * _LBF_N / _INCH_MM**2
+from daq_app.formats.cells import readings
+from daq_app.formats.units import INCH_MM, KGF_N, KSI_MPA, LBF_N
 
-_QUANTITY = re.compile(r"([-+]?(?:[0-9]+(?:_[0-9]+)*(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)\s*(.*)", re.DOTALL)
-_FACTOR = re.compile(r"\s*([*/·]?)\s*(√?)([A-Za-zµμ_]+)(?:\^(-?[0-9](?:\.[0-9]{1,3})?))?")
-_ROOT = re.compile(r"sqrt\(\s*(\w+)\s*\)")
+_QUANTITY = re.compile(r"([-+]?[.,]?[0-9](?:[0-9]|[_.,'’\s](?=[0-9])(?!1/))*\.?(?:[eE][-+]?[0-9]+)?)\s*(.*)", re.DOTALL)
+# Units that no change of letter case turns into another that a lab would use.
+_MISCASED = {unit.lower(): unit for unit in ("kN", "MPa", "GPa", "Hz", "kHz", "mm", "in", "ksi", "psi", "lbf", "kip")}
+_FACTOR = re.compile(r"\s*([*/·⋅]?)\s*(√?)([A-Za-zµμ_]+)(?:\^(-?[0-9](?:\.[0-9]{1,3})?))?")
+_ROOT = re.compile(r"(?:sqrt|√)\(\s*(\w+)\s*\)")
 
 
 @dataclass(frozen=True)
@@ -37,9 +37,7 @@ class Dimension:
         number, unit = match.groups()
         if not unit:
             raise ValueError(f'{number} has no unit. Write it in quotes with one, such as "{self.example}"')
-        if re.match(r"[,.'’]?[0-9]", unit):
-            raise ValueError(f'"{given}": write one number, with a decimal point and no thousands separator')
-        value = float(number) * self.size_of(unit)
+        value = _number(number, unit) * self.size_of(unit)
         if not math.isfinite(value):
             raise ValueError(f'"{given}" is too large')
         return value
@@ -47,21 +45,18 @@ class Dimension:
     def size_of(self, unit: str) -> float:
         """How many of the program's units one `unit` is."""
         unit = " ".join(unit.split())
-        size = self.common.get(unit)
+        cased = re.sub(r"[A-Za-z]+", lambda name: _MISCASED.get(name[0].lower(), name[0]), unit)
+        size = self.common.get(cased)
         if size is None and self.open_ended:
-            size = _look_up(unit, self.unit)
+            size = _look_up(cased, self.unit)
         if size is None:
             raise ValueError(f'"{unit}" is not a unit of {self.name}. Use one such as {", ".join(self.common)}')
         return size
 
 
-FORCE = Dimension(
-    "force", "N", "12 kN", {"N": 1, "kN": 1e3, "MN": 1e6, "lbf": _LBF_N, "kip": 1e3 * _LBF_N, "kgf": _KGF_N}
-)
-LENGTH = Dimension("length", "mm", "8.2 mm", {"mm": 1, "µm": 1e-3, "um": 1e-3, "cm": 10, "m": 1e3, "in": _INCH_MM})
-STRESS = Dimension(
-    "stress", "MPa", "303 MPa", {"MPa": 1, "GPa": 1e3, "Pa": 1e-6, "ksi": _KSI_MPA, "psi": _KSI_MPA / 1e3}
-)
+FORCE = Dimension("force", "N", "12 kN", {"N": 1, "kN": 1e3, "MN": 1e6, "lbf": LBF_N, "kip": 1e3 * LBF_N, "kgf": KGF_N})
+LENGTH = Dimension("length", "mm", "8.2 mm", {"mm": 1, "µm": 1e-3, "um": 1e-3, "cm": 10, "m": 1e3, "in": INCH_MM})
+STRESS = Dimension("stress", "MPa", "303 MPa", {"MPa": 1, "GPa": 1e3, "Pa": 1e-6, "ksi": KSI_MPA, "psi": KSI_MPA / 1e3})
 TIME = Dimension("time", "s", "1 s", {"s": 1, "ms": 1e-3, "min": 60, "h": 3600})
 # pint takes a turn, and so a cycle, for 2π: 600 rpm would become 62.8 Hz. Hence a closed list.
 FREQUENCY = Dimension(
@@ -75,7 +70,7 @@ STRESS_INTENSITY = Dimension(
     "stress intensity",
     "MPa m^0.5",
     "77 MPa m^0.5",
-    {"MPa m^0.5": 1, "MPa√m": 1, "MPa mm^0.5": math.sqrt(1e-3), "ksi in^0.5": _KSI_MPA * math.sqrt(_INCH_MM / 1e3)},
+    {"MPa m^0.5": 1, "MPa√m": 1, "MPa mm^0.5": math.sqrt(1e-3), "ksi in^0.5": KSI_MPA * math.sqrt(INCH_MM / 1e3)},
 )
 VOLTAGE = Dimension("voltage", "V", "10 V", {"V": 1, "mV": 1e-3, "µV": 1e-6, "uV": 1e-6}, open_ended=False)
 PIXEL_SIZE = Dimension(
@@ -89,6 +84,18 @@ PIXEL_SIZE = Dimension(
 
 def format_force(force_N: float) -> str:
     return f"{force_N / 1000:g} kN" if abs(force_N) >= 1000 else f"{force_N:g} N"
+
+
+def _number(text: str, unit: str) -> float:
+    """With either decimal mark. A point before three digits is a decimal point, as everywhere in TOML."""
+    values = readings(text.replace("_", ""))
+    if "," in text and len(set(values.values())) == 2:
+        raise ValueError(
+            f'"{text} {unit}" is ambiguous. Write "{text.replace(",", ".")} {unit}" or "{text.replace(",", "")} {unit}"'
+        )
+    if not values:
+        raise ValueError(f'"{text} {unit}": write one number of ordinary size, with no thousands separator')
+    return next(iter(values.values()))
 
 
 def _look_up(unit: str, target: str) -> float | None:
@@ -107,7 +114,8 @@ def _product(unit: str) -> Any:
     """Names with powers, multiplied and divided from left to right. None for anything else."""
     import pint
 
-    text = _ROOT.sub(r"√\1", unit).replace("**", "^").replace("^(1/2)", "^0.5").replace("²", "^2")
+    text = _ROOT.sub(r"√\1", unit).replace("**", "^").replace("²", "^2")
+    text = re.sub(r"\^?(?:\(1/2\)|1/2|0,5|½)", "^0.5", text)
     product, position = _registry().Quantity(1.0), 0
     while position < len(text):
         factor = _FACTOR.match(text, position)

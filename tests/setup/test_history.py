@@ -25,7 +25,7 @@ def test_a_ramp_across_the_end_of_the_block_is_no_turning_point():
 
 @pytest.mark.parametrize(("floor_N", "reversals"), [(None, 1708), (0.0, 1692)])
 def test_the_transmission_history_has_the_published_number_of_reversals(shared, floor_N, reversals):
-    history = History("", read_history(shared / "data/sae-keyhole/transmission.txt"))
+    history = History("", read_history(shared / "data/sae-keyhole/transmission.txt")[0].values)
     assert len(history.levels_N(17800, floor_N)) == reversals
 
 
