@@ -17,13 +17,16 @@ def check(
     out: Annotated[
         Path | None, typer.Option(metavar="RUN", help="Where the record will go. By default, this folder's disk.")
     ] = None,
+    notify: Annotated[bool, typer.Option("--notify", help="Send a trial notice to each address.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print the findings as JSON.")] = False,
 ) -> None:
     """Check a test, its rig and the disk. The actuator does not move."""
     from daq_app.rig.checkup import check_up
+    from daq_app.runner.notices import check_notices
     from daq_app.setup import load_rig, load_test
 
-    findings = check_up(load_test(test), load_rig(rig), out)
+    setup = load_test(test), load_rig(rig)
+    findings = [*check_up(*setup, out), *check_notices(*setup, send=notify)]
     passed = all(finding.level != "failed" for finding in findings)
     width = max(len(finding.subject) for finding in findings)
     for finding in findings:

@@ -6,16 +6,20 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
+from daq_app.analysis.pipeline import Analysis
 from daq_app.errors import InputError
+from daq_app.loading.needs import unwatchable_limits
 from daq_app.loading.plan import Plan
 from daq_app.loading.steps import plan_loading
 from daq_app.record.folder import require_new
 from daq_app.rig import build_rig
+from daq_app.rig.claim import claim
 from daq_app.rig.disk import longest_s, record_bytes_per_s
 from daq_app.rig.findings import Finding
 from daq_app.rig.survey import Survey
 from daq_app.setup import FatigueTest, RigSetup, check_fit
 from daq_app.setup.units import format_force
+from drivers.contracts import StreamedFrame
 
 _HOUR_S = 3600.0
 _WEEK_S = 7 * 24 * _HOUR_S
@@ -29,11 +33,16 @@ def check_up(test: FatigueTest, rig: RigSetup, folder: Path | None = None) -> li
     picture_bytes = 0
     try:
         devices = build_rig(test, rig, plan)
+        unwatchable = unwatchable_limits(
+            test, rig, devices.daq.channels, streamed=isinstance(devices.frame, StreamedFrame)
+        )
+        findings += [Finding("test", line, "failed") for line in unwatchable]
+        survey = Survey(devices, rig, plan)
+        with claim(rig, "`fatigue-daq check`"):  # opening a device resets its outputs
+            findings += [*(Finding("rig", note, "warning") for note in devices.notes), *survey.run()]
     except InputError as error:
         findings += _failures("rig", error)
     else:
-        survey = Survey(devices, rig, plan)
-        findings += [*(Finding("rig", note, "warning") for note in devices.notes), *survey.run()]
         channels, picture_bytes = survey.channels or channels, survey.picture_bytes
     try:
         if folder is not None:
@@ -70,6 +79,7 @@ def _program(test: FatigueTest, rig: RigSetup, plan: Plan) -> Iterator[Finding]:
     yield from (Finding("test", note, "warning") for note in test.notes)
     try:
         check_fit(test, rig)
+        Analysis(test, rig, plan)  # which refuses models that lack a constant
     except InputError as error:
         yield from _failures("test", error)
     else:

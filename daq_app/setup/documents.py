@@ -53,13 +53,16 @@ def thaw(documents: Mapping[str, str | NDArray[Any]]) -> FatigueTest:
 
 
 def freeze_rig(rig: RigSetup) -> Documents:
-    return {"rig_file": rig.text, "rig": _json(_table(rig))}
+    table = _table(rig) | ({"notices_file": rig.notices.file} if rig.notices else {})
+    return {"rig_file": rig.text, "rig": _json(table)}
 
 
 def thaw_rig(documents: Mapping[str, str | NDArray[Any]]) -> RigSetup:
     try:
         table = json.loads(str(documents["rig"]))
-        return RigSetup.from_table(table, table.pop("source"), str(documents["rig_file"]))
+        return RigSetup.from_table(
+            table, table.pop("source"), str(documents["rig_file"]), table.pop("notices_file", "")
+        )
     except (KeyError, ValueError) as error:
         raise _unreadable("rig") from error
 

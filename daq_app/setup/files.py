@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from daq_app.setup.checks import crack_problems
 from daq_app.setup.fatigue_test import FatigueTest
 from daq_app.setup.fields import nearest
 from daq_app.setup.messages import Place, describe, problem, refuse
+from daq_app.setup.notices import Notices, hide_addresses, may_hold_address, without_notices
 from daq_app.setup.rig import RigSetup
 from daq_app.shipped import shipped
 
@@ -71,9 +73,18 @@ def load_rig(path: str | Path | None = None) -> RigSetup:
     text, table = _read_toml(file)
     table.setdefault("name", file.stem)
     try:
-        return RigSetup.from_table(table, file.name, text)
+        return RigSetup.from_table(table, file.name, without_notices(text, table), str(file.absolute()))
     except ValidationError as error:
-        raise InputError("\n".join(describe(error, table, lambda place: (file.name, place)))) from None
+        problems = "\n".join(describe(error, table, lambda place: (file.name, place)))
+        raise InputError(hide_addresses(problems)) from None
+
+
+def notice_urls(rig_file: Path) -> tuple[str, ...]:
+    """As the file has them now, whatever else in it has changed. Raises InputError."""
+    with suppress(ValidationError):
+        if urls := Notices.model_validate(_read_toml(rig_file)[1].get("notices")).urls:
+            return urls
+    raise InputError(f"{rig_file}: has no notices.urls that can be used.")
 
 
 def _read_toml(path: Path) -> tuple[str, Table]:
@@ -84,8 +95,9 @@ def _read_toml(path: Path) -> tuple[str, Table]:
         found = re.fullmatch(r"(.*) \(at line (\d+), column \d+\)", str(error))
         if not found:
             raise InputError(f"{path.name}: this is not valid TOML ({error}).") from None
-        line = text.split("\n")[int(found[2]) - 1]
-        cause = f"this is not valid TOML ({found[1]}): {line.strip()[:100]!r}. {_toml_advice(line)}".strip()
+        lines = text.split("\n")[: int(found[2])]
+        quote = "" if may_hold_address(lines) else f": {lines[-1].strip()[:100]!r}"
+        cause = f"this is not valid TOML ({hide_addresses(found[1])}){quote}. {_toml_advice(lines[-1])}".strip()
         raise InputError(problem(path.name, f"line {found[2]}", cause)) from None
 
 

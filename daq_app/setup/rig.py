@@ -6,6 +6,7 @@ from pydantic import Field, ValidationInfo, field_validator
 
 from daq_app.setup.devices import CameraSetup, CrackGaugeSetup, DaqSetup, FrameSetup
 from daq_app.setup.fields import Document, Flag, Number, Section, Time
+from daq_app.setup.notices import Notices
 
 _Device = DaqSetup | CrackGaugeSetup | CameraSetup
 
@@ -32,6 +33,7 @@ class RigSetup(Document):
     daq: DaqSetup
     crack_gauge: CrackGaugeSetup | None = None
     camera: CameraSetup | None = None
+    notices: Notices | None = None
     simulation: Simulation = Simulation()
     emulated: Flag = False
     """Set by `emulate`: the drivers are real, and what answers them is not."""
