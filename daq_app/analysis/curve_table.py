@@ -23,6 +23,7 @@ _NAMED: dict[LengthIs, re.Pattern[str]] = {
 }
 _WHOLE = re.compile(r"total|full|overall|gesamt")
 _NO_LENGTH = re.compile(r"ligament|/\s*w|rate|dn")
+_NO_CYCLES = re.compile(r"block|pass|flight|reversal|step|index|reading|point|row|sample")
 _SLACK_MM = 0.5
 """By how much a first reading may fall short of the notch or the initial crack."""
 _SETTLE = "--unit crack_length=UNIT, or --length-is extension or 2a"
@@ -35,6 +36,11 @@ def table_readings(
     table = read_table(path, options)
     notes = list(table.notes)
     cycles, lengths = _columns(table, notes)
+    if kind := _named_as(lengths.unit):
+        raise table.source.error(
+            f'column "{lengths.name}" has "{lengths.unit}" in place of a unit. '
+            f"Give both --length-is {kind} and its unit, such as --unit crack_length=mm."
+        )
     if not lengths.unit:
         lengths = replace(lengths, unit=table.source.options.units.get("crack_length", ""))
     if not lengths.unit:
@@ -89,12 +95,12 @@ def _columns(table: Table, notes: list[str]) -> tuple[Column, Column]:
         elif could_be and len(spare) == (1 if cycles else 2):
             lengths = min(could_be, key=lambda column: np.nanmax(column.values))
     spare = [column for column in spare if column is not lengths]
-    if cycles is None and lengths is not None and len(spare) == 1:
+    if cycles is None and lengths is not None and len(spare) == 1 and not _NO_CYCLES.search(spare[0].name.casefold()):
         cycles = spare[0]
     cycles, lengths = cycles or table.require("cycle"), lengths or table.require("crack_length")
     if cycles.role is None or not _named_as(lengths.name):
         notes.append(
-            f'no header says which column is which, so "{cycles.name}" was read as the cycles and "{lengths.name}" '
+            f'the columns are not both named, so "{cycles.name}" was read as the cycles and "{lengths.name}" '
             "as the crack length. Settle it with --column cycle=NAME and --column crack_length=NAME."
         )
     return cycles, lengths

@@ -62,6 +62,8 @@ def test_options_settle_what_the_header_leaves_open(read):
         (HEADER, (CYCLES, A_MM[::-1]), "does not shorten"),
         (HEADER, (CYCLES, np.append(A_MM[:-1], 11)), "does not shorten"),
         (HEADER, (CYCLES % 6000, A_MM), "goes back from 5,000 to 0"),
+        ("blocks,crack length (mm)\n", (CYCLES, A_MM), "--column cycle"),
+        ("cycles,crack length (2a)\n", (CYCLES, 2 * A_MM), "--length-is 2a"),
         (HEADER, (CYCLES - 1000, A_MM), "negative"),
     ],
 )
