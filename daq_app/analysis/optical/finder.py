@@ -50,7 +50,7 @@ class TipFinder(Stateful):
                         self._find_root(self._last)
             elif view.heading_deg != old.heading_deg:
                 self._heading_deg = view.heading_deg
-                self._marks_px, self._straight_px, self._recent_px = [], [], []
+                self._forget_crack()
 
     def look(self, pixels: NDArray[np.uint8]) -> Sighting:
         greys, root_px = np.ascontiguousarray(pixels, np.float32), NOWHERE
@@ -85,6 +85,9 @@ class TipFinder(Stateful):
     def _forget(self) -> None:
         self._anchor = Anchor()
         self._heading_deg = self._view.heading_deg
+        self._forget_crack()
+
+    def _forget_crack(self) -> None:
         self._was_bare = False
         self._marks_px: list[float] = []
         """How far a line that could be a scratch has reached."""

@@ -78,7 +78,7 @@ def _round_end(depth: Greys, blob: NDArray[np.bool_]) -> Point | None:
         radii = radius + np.arange(-reach_px, reach_px + step_px, step_px)
         rays = sample(depth, x + np.outer(np.cos(turns), radii), y + np.outer(np.sin(turns), radii))
         inner, outer = np.median(rays[:, :2]), np.median(rays[:, -2:])
-        if inner - outer < 0.4 or outer < -0.5:  # no edge, or a shining rim and not the surface
+        if inner - outer < 0.4:
             return None
         edge = radii[0] + step_px * (np.clip(3 * (rays - outer) / (inner - outer) - 1, 0, 1).sum(axis=1) - 0.5)
         xs, ys = x + edge * np.cos(turns), y + edge * np.sin(turns)
@@ -91,7 +91,9 @@ def _round_end(depth: Greys, blob: NDArray[np.bool_]) -> Point | None:
         return None
     # A glint on a notch's rim is round too, but there is no open way from it straight to the picture's edge.
     way = blob[max(round(y) - 1, 0) : round(y) + 2, : round(x + radius) - 2]
-    return (x + radius, y) if way.mean() > 0.95 else None
+    # And where the rim is of the opposite tone, the root is beyond the blob's end.
+    rim = depth[max(round(y) - 8, 0) : round(y) + 9, round(x + radius) :][:, :24] < -0.6
+    return (x + radius, y) if way.mean() > 0.95 and rim.mean() < 0.1 else None
 
 
 def _circle(xs: _Floats, ys: _Floats) -> tuple[float, float, float]:

@@ -96,6 +96,8 @@ def _after_step(line: Line, strip: Strip) -> _Fork | None:
     contrast, length = line.contrast, len(line.contrast)
     starts = np.arange(_SHORTEST_PX, length - _STUB_PX - 1)
     before = np.median(sliding_window_view(contrast, _SHORTEST_PX), axis=1)[: len(starts)]
+    longer = sliding_window_view(np.pad(contrast, (3 * _SHORTEST_PX, 0), "reflect"), 3 * _SHORTEST_PX)[starts]
+    before = np.minimum(before, np.median(longer, axis=1))  # a scratch across the crack is no step
     tail = (np.cumsum(contrast[::-1])[::-1] / np.arange(length, 0, -1))[starts]
     after = np.maximum(tail, sliding_window_view(contrast, _STUB_PX).mean(axis=1)[starts])
     share = after / np.maximum(before, 1e-3)
@@ -177,7 +179,7 @@ def _measure(line: Line, strip: Strip, shape: tuple[int, ...], rival: float) -> 
     stretch = line.contrast[-40:]
     thinning = max(-np.polyfit(np.arange(len(stretch)), stretch, 1)[0], 0)
     fading_px = min(level / max(thinning, 1e-6), 30) * min((3 * noise / level) ** 4, 1) / 2
-    blur_px = 1.2 * max(width_px - _HAIRLINE_PX, 0)  # blur hides the thinnest part first
+    blur_px = 1.8 * max(width_px - _HAIRLINE_PX, 0)  # blur hides the thinnest part first
     sigma_px = math.hypot(0.7, blur_px, 4 * noise / level, 4 * rival, fading_px)
     confidence = (1 - math.exp(-level / noise / 4)) * (1 - rival)
     plain = _wander(line.across[3:]) < _STRAIGHT_PX * max(1, 8 / clarity) or clarity < 1.5 * _LEAST_CLARITY

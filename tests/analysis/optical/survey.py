@@ -63,6 +63,6 @@ if __name__ == "__main__":
     survey("smeared 2.4 px", SEEDS[:20], speed_mm_per_s=20)
     survey("smeared 7 px", SEEDS[:20], speed_mm_per_s=60)
     survey("scratch from the tip", SEEDS[:20], scratch=True)
-    small = simulated(12)
+    small = simulated(13)
     large = np.pad(np.pad(small, ((0, 0), (0, 480)), "reflect"), ((362, 362), (0, 0)), constant_values=150)
     print(f"CPU: {cpu_ms(small):.0f} ms at 800 x 300, {cpu_ms(large):.0f} ms at 1280 x 1024")

@@ -17,7 +17,7 @@ CHANGES = {
     "drifting": lambda pixels, root, step: (*moved(pixels, root, shift_px=(-3.3 * step, 2.6 * step)), None),
     "turned": lambda pixels, root, step: (*moved(pixels, root, 25, margin_px=120), 25 + 180 * (root == ROOT_A)),
     "scratched": lambda pixels, root, step: (
-        scratched(scratched(pixels, (790, 150), 65, 90, 30), (200, 160), 35, 150, 50),
+        scratched(scratched(pixels, (780, 150), 65, 90, 30), (200, 160), 35, 150, 50),
         root,
         None,
     ),
