@@ -11,7 +11,9 @@ from daq_app.runner.checkpoint import checkpoint_of
 from daq_app.runner.control import Control, Phase
 from daq_app.runner.desk import Desk
 from daq_app.runner.faults import Fault, Trip
+from daq_app.runner.notices import Notifier
 from daq_app.runner.pace import Pace
+from daq_app.runner.storage import StorageWatch
 from daq_app.runner.summary import status_of
 from daq_app.status import Status
 from drivers import DeviceError
@@ -23,9 +25,13 @@ _log = logging.getLogger(__name__)
 
 
 class Loop:
-    def __init__(self, control: Control, recorder: Recorder, folder: Path, speed: float, stop_by: list[str]) -> None:
+    def __init__(
+        self, control: Control, recorder: Recorder, folder: Path, speed: float, stop_by: list[str], notifier: Notifier
+    ) -> None:
+        self._notifier = notifier
         self._control = control
         self._recorder = recorder
+        self._storage = StorageWatch(recorder, control.parts)
         self._desk = Desk(control)
         self._speed = speed
         self._stop_by = stop_by
@@ -83,9 +89,13 @@ class Loop:
     def _publish(self) -> None:
         self.status = status_of(self._control, self._pace.measured)
         self._link.publish(self.status, self._control.observer.trace())
+        for kind, text in self._notifier.follow(self.status):
+            self._control.observer.event(kind, text)
 
     def _commit(self) -> None:
         control = self._control
+        for trip in self._storage.warnings(self.status):
+            control.act(trip)
         self._committed, self.checkpoint = control.phase, checkpoint_of(control, self._speed)
         try:
             self._recorder.commit(status_of(control, self._pace.measured), self.checkpoint)

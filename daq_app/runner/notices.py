@@ -1,4 +1,4 @@
-"""Which moments of a test are told to somebody who is not there. Only `settle` and `close` ever wait."""
+"""Which moments of a test are told to somebody who is not there. Only `end` and `close` ever wait."""
 
 import json
 import platform
@@ -14,6 +14,7 @@ from pathlib import Path
 from queue import SimpleQueue
 
 from daq_app.errors import InputError
+from daq_app.record.reader import open_run
 from daq_app.rig.findings import Finding
 from daq_app.runner import courier
 from daq_app.runner.courier import Notice, Recipient, Round
@@ -21,9 +22,7 @@ from daq_app.setup import FatigueTest, RigSetup
 from daq_app.setup.files import notice_urls
 from daq_app.status import Status
 
-FORETOLD = "forecast"
-"""The kind of the event that says the end is near. A resumed test that has one does not say so again."""
-
+_FORETOLD = "forecast"  # the kind of the event that says the end is near
 _HEADLINES = {"initiation": "a crack has started", "limit": "a limit was passed", "fault": "a fault"}
 _SETTLE_S = 2.0
 
@@ -32,7 +31,7 @@ class Notifier:
     """`hear` each event, `follow` the status, and record the warnings that come back."""
 
     def __init__(self, test: FatigueTest, rig: RigSetup, folder: Path, *, end_foretold: bool = False) -> None:
-        self.end_foretold = end_foretold or rig.notices is None
+        self._end_foretold = end_foretold or rig.notices is None
         self._before_end_s = rig.notices.before_end_s if rig.notices else 0.0
         self._heard: list[tuple[str, str]] = []
         self._warnings: deque[str] = deque()
@@ -59,20 +58,19 @@ class Notifier:
                 text = f"Cycle {status.cycles:,}: {text}"
                 self._post(Notice(kind, _HEADLINES[kind], text, urgent=kind == "initiation"))
         events = []
-        if not self.end_foretold and (text := nearing_end(status, self._before_end_s)):
-            self.end_foretold = True
+        if not self._end_foretold and (text := nearing_end(status, self._before_end_s)):
+            self._end_foretold = True
             self._post(Notice("forecast", "the end is near", f"Cycle {status.cycles:,}: {text}"))
-            events.append((FORETOLD, text))
+            events.append((_FORETOLD, text))
         return events + self._take_warnings()
 
-    def end(self, status: Status) -> None:
+    def end(self, status: Status) -> list[tuple[str, str]]:
+        """Gives the last notice a moment, so that its failure can be recorded. It is still sent afterwards."""
         text = f"{status.state.capitalize()} after {status.cycles:,} cycles: {status.reason}"
         self._post(Notice("end" if status.state == "finished" else "fault", status.state, text, last=True))
-
-    def settle(self) -> list[tuple[str, str]]:
-        """Gives the last notice a moment, so that its failure can be recorded. It is still sent afterwards."""
         if self._writer is not None:
             self._settled.wait(_SETTLE_S)
+            self._settled.set()
         return self._take_warnings()
 
     def close(self) -> None:
@@ -125,6 +123,10 @@ class Notifier:
         if process.wait():
             self._warnings.append(f"No more notices will be sent: their process ended with status {process.returncode}")
         self._settled.set()
+
+
+def end_was_foretold(folder: Path) -> bool:
+    return _FORETOLD in list(open_run(folder).read("events", columns=["kind"]).get("kind", ()))
 
 
 def nearing_end(status: Status, within_s: float) -> str:

@@ -3,7 +3,7 @@
 import json
 import logging
 import math
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,10 +15,13 @@ from daq_app.loading.steps import plan_loading
 from daq_app.record.folder import require_new
 from daq_app.record.writer import Recorder, RecordError
 from daq_app.rig import build_rig
+from daq_app.rig.claim import claim
+from daq_app.runner.awake import keep_awake
 from daq_app.runner.checkpoint import Past, checkpoint_of
 from daq_app.runner.control import Control
 from daq_app.runner.documents import rig_documents, setup_documents
 from daq_app.runner.loop import Loop
+from daq_app.runner.notices import Notifier, end_was_foretold
 from daq_app.runner.observer import Observer
 from daq_app.runner.parts import Parts
 from daq_app.runner.warm import warm_up
@@ -87,25 +90,33 @@ class Runner:
         self._stop_by.append(by)
 
     def run(self, *, wait_for_start: bool = False) -> Status:
-        with ExitStack() as devices:
+        with ExitStack() as whole_run, ExitStack() as devices:
+            devices.enter_context(claim(self._rig, f"the run in {self.folder.absolute()}"))
+            sleepy = keep_awake(self._rig, whole_run)
             identities = self._open_devices(devices)
             warm_up(self.test, self._rig, self._plan)
             past = self._past
             start = (past.first_sample, past.place) if past else (0, Place())
             parts = Parts.assemble(self.test, self._rig, self._plan, self._devices, *start)
+            foretold = past is not None and end_was_foretold(self.folder)
             calibrations = {"bridges": self._calibrate()}
             recorder = self._open_record(identities, calibrations)
-            control = Control(parts, Observer(parts, recorder, lambda kind, text: None))
+            notifier = whole_run.enter_context(
+                closing(Notifier(self.test, self._rig, self.folder, end_foretold=foretold))
+            )
+            control = Control(parts, Observer(parts, recorder, notifier.hear))
             if past:
                 past.restore(control)
-            else:
-                for text in self._warnings(control):
-                    control.observer.event("warning", text)
-            self._loop = loop = Loop(control, recorder, self.folder, self._speed, self._stop_by)
+            for text in sleepy + ([] if past else self._warnings(control)):
+                control.observer.event("warning", text)
+            self._loop = loop = Loop(control, recorder, self.folder, self._speed, self._stop_by, notifier)
             loop.run(wait_for_start and self.loads)
-        return self._close(loop, control, recorder, calibrations)
+            devices.close()
+            return self._close(loop, control, recorder, notifier, calibrations)
 
-    def _close(self, loop: Loop, control: Control, recorder: Recorder, calibrations: dict[str, Any]) -> Status:
+    def _close(
+        self, loop: Loop, control: Control, recorder: Recorder, notifier: Notifier, calibrations: dict[str, Any]
+    ) -> Status:
         observer, ending = control.observer, control.ending
         assert ending is not None
         checkpoint = loop.checkpoint
@@ -118,10 +129,13 @@ class Runner:
         except Exception:  # what has been gathered is saved all the same
             _log.exception("The last rows of the record could not be made")
         status = loop.close()
+        for kind, text in notifier.end(status):
+            observer.event(kind, text)
         try:
             recorder.close(status, checkpoint)
         except RecordError as error:
             status = replace(status, state="faulted", reason=f"{status.reason}; not all was saved: {error}")
+            notifier.end(status)
         if recorder.warning:
             _log.warning(recorder.warning)
         return status

@@ -81,7 +81,7 @@ def test_malformed_and_tokenless_messages_are_refused(tmp_path, server):
         [token, body(), b""],
         [token, b"\xc1"],
         [token, pack([1])],
-        [token, body(command="explode")],
+        [token, body(command=7)],
         [token, body(arguments={1: 2})],
         [token, body(expires=None)],
     ):

@@ -10,6 +10,7 @@ from tests.rig.acme import RIG, install
 def acme_rig(tmp_path, monkeypatch):
     """Installs the lab's package. Loads its rig file after replacing `old, new, old, new...` once each."""
     monkeypatch.syspath_prepend(install(tmp_path))
+    monkeypatch.setattr("daq_app.rig.claim.LOCKS", tmp_path / "locks")  # tests run side by side
 
     def load_edited(*edits):
         text = RIG
