@@ -1,7 +1,6 @@
 """How this specimen's crack grows beside the law: learnt from the lengths so far, and drawn for the rest.
 
-The logarithm of observed over predicted life, in bins of ln a, is a specimen offset plus a Gaussian process plus
-noise. Nothing here knows of a rig: a clock and lengths are enough, live or from a table.
+Nothing here knows of a rig: a clock and lengths are enough, live or from a table.
 """
 
 import math
@@ -9,29 +8,24 @@ from functools import cache
 
 import numpy as np
 
+from daq_app.analysis.growth_prior import Bins, Evidence, Prior, Stretch
 from daq_app.arrays import Floats, Ints
-from daq_app.mechanics.growth import GrowthCurve
 from daq_app.state import Stateful
 
 DRAWS = 512
-Z_95 = 1.6449
-"""The 95th percentile of the standard normal distribution."""
+SHARES = (np.arange(DRAWS) + 0.5) / DRAWS
 
-_PROCESS_SIGMA = 0.14
-_CORRELATION_LENGTH = 0.25
-"""In ln a."""
-_NOISE_SIGMA = 0.07
-"""Over `_NOISE_WIDTH` of ln a."""
-_NOISE_WIDTH = 0.05
-_BIN_WIDTH = 0.025
-_MOST_BINS = 48
-_LENGTH_ERROR_MM = 0.02
-"""Of the difference of two lengths."""
 _OUTLIER = 3.0
 """Standard deviations beyond which a stretch of growth counts for less, and widens the band instead."""
 _PRIOR_STRETCHES = 10
 """The stated scatter weighs as much as this many stretches observed."""
 _OVERDUE_STEP = 1.1
+_WRONG_OFFSET = 2.0
+"""Standard deviations beyond which a specimen as a whole shows that the prior's offset does not apply to it."""
+_STALLED = 3.0
+"""A crack has stalled once it has taken this many times as long as expected to cross a bin."""
+_STALL_ODDS = np.random.default_rng(3).permutation(SHARES / (1 - SHARES))
+"""A stall is as likely to be in any part of its course, so it goes on for these multiples of its time so far."""
 
 
 @cache
@@ -42,50 +36,54 @@ def _normal_draws(bins: int) -> Floats:
     return np.asarray(np.linalg.solve(np.linalg.cholesky(draws @ draws.T / DRAWS), draws), dtype=np.float64)
 
 
-class GrowthBelief(Stateful):
-    """The clock is in the curve's blocks. `scatter` is the factor within which 90 % of specimens lie."""
+class Track(Stateful):
+    """Lengths against the clock, cut into stretches of at least a bin: so there are never more than bins."""
 
-    _saved = ("_anchor", "_stretches", "_overdue")
+    _saved = ("_anchor", "stretches", "overdue")
 
-    def __init__(self, curve: GrowthCurve, scatter: float) -> None:
-        self._curve = curve
-        start_mm, end_mm = float(curve.length_mm[0]), float(curve.length_mm[-1])
-        span = math.log(end_mm / start_mm)
-        bins = min(max(math.ceil(span / _BIN_WIDTH), 4), _MOST_BINS)
-        width = span / bins
-        self._bin_ratio = math.exp(width)
-        self._edges = np.interp(np.geomspace(start_mm, end_mm, bins + 1), curve.length_mm, curve.blocks)
-        self._place = np.interp(curve.blocks, self._edges, np.arange(bins + 1.0))
-        apart = width * np.subtract.outer(np.arange(bins), np.arange(bins))
-        covariance = (
-            (math.log(scatter) / Z_95) ** 2
-            + _PROCESS_SIGMA**2 * np.exp(-np.abs(apart) / _CORRELATION_LENGTH)
-            + _NOISE_SIGMA**2 * _NOISE_WIDTH / max(width, _BIN_WIDTH) * np.eye(bins)
-        )
+    def __init__(self, bins: Bins) -> None:
+        self._ratio = bins.ratio
+        self._start_mm, self._end_mm = float(bins.curve.length_mm[0]), float(bins.curve.length_mm[-1])
         self._anchor: list[float] = []  # clock and length at which the open stretch began
-        self._stretches: list[list[float]] = []  # from, to (mm) and the clock between: at most one a bin
-        self._overdue: list[float] = []  # the open stretch, as if it ended now
-        # All that follows is derived from the above, when it is next needed.
-        self._field = _Field(np.zeros(bins), np.linalg.cholesky(covariance) @ _normal_draws(bins))
-        self._learnt = 0
-        self._lives = self._add_up(self._field)
-        self._lives_of: tuple[int, list[float]] = (0, [])
+        self.stretches: list[Stretch] = []
+        self.overdue: Stretch = []  # the open stretch, as if it ended now
 
     def observe(self, clock: float, length_mm: float) -> None:
         """Lengths outside the curve are passed over, and a backward step is no growth."""
-        if not self._curve.length_mm[0] <= length_mm <= self._curve.length_mm[-1]:
+        if not self._start_mm <= length_mm <= self._end_mm:
             return
         if not self._anchor:
             self._anchor = [clock, length_mm]
         since, from_mm = self._anchor
-        taken, due_mm = clock - since, from_mm * self._bin_ratio
+        taken, due_mm = clock - since, from_mm * self._ratio
         if not taken > 0:
             return
         if length_mm >= due_mm:
-            self._stretches.append([from_mm, length_mm, taken])
-            self._anchor, self._overdue = [clock, length_mm], []
-        elif from_mm < self._curve.length_mm[-1] and (not self._overdue or taken > _OVERDUE_STEP * self._overdue[2]):
-            self._overdue = [from_mm, due_mm, taken]
+            self.stretches.append([from_mm, length_mm, taken])
+            self._anchor, self.overdue = [clock, length_mm], []
+        elif from_mm < self._end_mm and (not self.overdue or taken > _OVERDUE_STEP * self.overdue[2]):
+            self.overdue = [from_mm, due_mm, taken]
+
+
+class GrowthBelief(Stateful):
+    """The clock is in the curve's blocks."""
+
+    _saved = ("track",)
+
+    def __init__(self, bins: Bins, prior: Prior) -> None:
+        self.track = Track(bins)
+        self._bins, self._prior = bins, prior
+        self._place = np.interp(bins.curve.blocks, bins.edges, np.arange(bins.count + 1.0))
+        # All that follows is derived from the track, when it is next needed.
+        self._field = self._learn([])
+        self._lives, self._stall = self._add_up(self._field), 0.0
+        self._learnt: list[Stretch] = []
+        self._overdue: Stretch = []
+
+    def wait(self) -> Floats:
+        """By draws, the clock for which a stalled crack stays so. Zero for one that is growing."""
+        self._current_lives()
+        return self._stall * _STALL_ODDS
 
     def clock_at(self, length_mm: Floats) -> Floats:
         """Lengths by draws: the clock from the curve's start to each length."""
@@ -102,35 +100,37 @@ class GrowthBelief(Stateful):
         return clock
 
     def _locate(self, length_mm: Floats) -> tuple[Ints, Floats]:
-        place = np.interp(length_mm, self._curve.length_mm, self._place)
-        low = np.minimum(place.astype(np.int64), len(self._edges) - 2)
+        place = np.interp(length_mm, self._bins.curve.length_mm, self._place)
+        low = np.minimum(place.astype(np.int64), self._bins.count - 1)
         return low, place - low
 
     def _current_lives(self) -> Floats:
-        for stretch in self._stretches[self._learnt :]:
-            self._field = self._field.given(*self._evidence(stretch))
-        self._learnt = len(self._stretches)
-        overdue = self._overdue
-        if overdue:  # a stalled crack says that it is slow before it has crossed a bin
-            weights, value, _ = self._evidence(overdue)
-            if value <= weights @ self._field.mean:
-                overdue = []
-        if self._lives_of != (self._learnt, overdue):
-            field = self._field.given(*self._evidence(overdue)) if overdue else self._field
-            self._lives, self._lives_of = self._add_up(field), (self._learnt, overdue)
+        stretches, overdue = self.track.stretches, self.track.overdue
+        if stretches == self._learnt and overdue == self._overdue:
+            return self._lives
+        if stretches != self._learnt:
+            self._field = self._learn(stretches)
+        self._learnt, self._overdue, self._stall = list(stretches), overdue, 0.0
+        field = self._field
+        if overdue:  # a slow crack says so before it has crossed a bin
+            seen = self._bins.evidence([overdue])
+            if (late := float(seen.values[0] - seen.weights[0] @ field.mean)) > 0:
+                field = field.given(seen)
+                self._stall = overdue[2] * max(1 - _STALLED * math.exp(-late), 0.0)
+        self._lives = self._add_up(field)
         return self._lives
 
-    def _evidence(self, stretch: list[float]) -> tuple[Floats, float, float]:
-        """Each bin's share in a stretch, the logarithm observed, and the variance of that observation."""
-        from_mm, to_mm, taken = stretch
-        start, end = np.interp([from_mm, to_mm], self._curve.length_mm, self._curve.blocks)
-        predicted = np.diff(np.clip(self._edges, start, end))
-        total = max(float(end - start), 1e-300)
-        return predicted / total, math.log(taken / total), 0.02**2 + (_LENGTH_ERROR_MM / (to_mm - from_mm)) ** 2
+    def _learn(self, stretches: list[Stretch]) -> "_Field":
+        seen, mean, covariance = self._bins.evidence(stretches), self._prior.mean, self._prior.covariance
+        if stretches:
+            overall = seen.weights.mean(axis=0)
+            miss = seen.values.mean() - overall @ mean
+            covariance = covariance + max(miss**2 - _WRONG_OFFSET**2 * (overall @ covariance @ overall), 0.0)
+        return _Field(mean, np.linalg.cholesky(covariance) @ _normal_draws(self._bins.count)).given(seen)
 
     def _add_up(self, field: "_Field") -> Floats:
-        lives = np.zeros((len(self._edges), DRAWS))
-        np.cumsum(np.diff(self._edges)[:, None] * np.exp(field.draws()), axis=0, out=lives[1:])
+        lives = np.zeros((self._bins.count + 1, DRAWS))
+        np.cumsum(np.diff(self._bins.edges)[:, None] * np.exp(field.draws()), axis=0, out=lives[1:])
         return lives
 
 
@@ -142,7 +142,13 @@ class _Field:
         self._deviations = deviations
         self._surprises = surprises
 
-    def given(self, weights: Floats, value: float, variance: float) -> "_Field":
+    def given(self, seen: Evidence) -> "_Field":
+        field = self
+        for weights, value, variance in zip(seen.weights, seen.values.tolist(), seen.variances.tolist(), strict=True):
+            field = field._given_one(weights, value, variance)
+        return field
+
+    def _given_one(self, weights: Floats, value: float, variance: float) -> "_Field":
         """Conditioned on a weighted mean of the bins: the square-root form of the Kalman update."""
         seen = weights @ self._deviations
         miss = value - float(weights @ self.mean)

@@ -5,7 +5,8 @@ from statistics import NormalDist
 
 import numpy as np
 
-from daq_app.analysis.growth_belief import DRAWS, Z_95
+from daq_app.analysis.growth_belief import SHARES
+from daq_app.analysis.growth_prior import Z_95
 from daq_app.arrays import Floats
 
 _DAMAGE_SIGMA = math.log(2) / Z_95
@@ -15,9 +16,8 @@ _OUTLIVED_Z = 2.0
 _TOUGHNESS_SCALE = 0.05
 """Assumed, of the logistic distribution of ln Kc: nine in ten specimens break within 16 % of the stated toughness."""
 
-_SHARES = (np.arange(DRAWS) + 0.5) / DRAWS
-_DAMAGE_SHARES = np.random.default_rng(1).permutation(_SHARES)
-_TOUGHNESS_SHARES = np.random.default_rng(2).permutation(_SHARES)
+_DAMAGE_SHARES = np.random.default_rng(1).permutation(SHARES)
+_TOUGHNESS_SHARES = np.random.default_rng(2).permutation(SHARES)
 _Z = np.linspace(-5.0, 6.0, 1101)
 _LOG_ODDS_BELOW = np.array([math.log(NormalDist().cdf(z) / NormalDist().cdf(-z)) for z in _Z])
 

@@ -41,6 +41,10 @@ class LoadClock:
         clock = blocks + np.interp(place - blocks * self._block_cycles, self._cycles, self._shares)
         return np.where(place < 0, place * (self._first / self._first_cycles), clock)
 
+    def total(self, place: Floats) -> Floats:
+        """From the start of the test, with the `first` steps."""
+        return self.at(place) + self._first
+
     def place(self, clock: Floats) -> Floats:
         blocks = np.floor(clock)
         place = blocks * self._block_cycles + np.interp(clock - blocks, self._shares, self._cycles)

@@ -44,6 +44,21 @@ class Schedule:
             for trigger in plan.when
         ]
 
+    def follow(self, cycle: Floats, length_mm: Floats) -> tuple[Floats, Position]:
+        """The planned drive at each point of a curve, and the position at its last. Cycle 0 starts the plan."""
+        reached_mm = np.maximum.accumulate(length_mm)
+        place = cycle - sum(stretch.cycles for stretch in self.plan.first)
+        inserted, begun = np.zeros(len(cycle)), 0
+        for interlude in self.interludes:
+            if interlude.length_mm < reached_mm[-1]:
+                start = np.interp(interlude.length_mm, reached_mm, cycle, left=0.0)
+                played = np.clip(cycle - start, 0.0, interlude.cycles)
+                place, inserted = place - played, inserted + interlude.drive * played / interlude.cycles
+                begun += 1
+        blocks, within = divmod(float(place[-1]), self.plan.cycles_per_block)
+        position = Position(round(cycle[-1]), max(int(blocks) + 1, 0), within, begun)
+        return self.clock.total(place) + inserted, position
+
 
 class Outlook:
     """The schedule as seen from one position, by a frame that has delivered `drive` so far."""

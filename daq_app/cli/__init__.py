@@ -5,7 +5,20 @@ import sys
 
 import typer
 
-from daq_app.cli import check, emulate, fit_notch, inspect, measure, new, predict, reduce, remote, run
+from daq_app.cli import (
+    check,
+    emulate,
+    fit_notch,
+    forecast,
+    inspect,
+    measure,
+    new,
+    predict,
+    recover,
+    reduce,
+    remote,
+    run,
+)
 from daq_app.errors import InputError
 
 app = typer.Typer(
@@ -18,12 +31,13 @@ app = typer.Typer(
 for _command in (run.demo, new.new, check.check, run.run, remote.watch, remote.status, remote.hold):
     app.command()(_command)
 app.command("continue")(remote.continue_)
-for _command in (remote.stop, remote.note, remote.reading, remote.picture, run.resume):
+for _command in (remote.stop, remote.note, remote.reading, remote.picture, recover.recover, run.resume):
     app.command()(_command)
 app.command()(emulate.emulate)
 app.command()(inspect.inspect)
 app.command()(predict.predict)
 app.command()(reduce.reduce)
+app.command()(forecast.forecast)
 app.command()(fit_notch.fit_notch)
 app.command()(measure.measure)
 
