@@ -13,6 +13,7 @@ JOURNAL = "journal.sqlite"
 SEGMENTS = "segments"
 RUNNER_LOCK = "runner.lock"
 SEAL_LOCK = "seal.lock"
+DAMAGED = "damaged"
 
 _RETRY_WAITS_S = (0.01, 0.05, 0.1, 0.25, 0.5, 1.0, 1.0, 2.0)
 
@@ -33,6 +34,11 @@ def already_exists(folder: Path) -> InputError:
 def segment_paths(folder: Path) -> list[Path]:
     """Oldest first."""
     return sorted((path for path in (folder / SEGMENTS).glob("*.h5") if path.stem.isdecimal()), key=_number)
+
+
+def journal_paths(folder: Path) -> list[Path]:
+    """Those of its files that exist, the journal itself first."""
+    return [path for suffix in ("", "-wal", "-shm") if (path := folder / (JOURNAL + suffix)).exists()]
 
 
 def next_segment_path(folder: Path) -> Path:
@@ -66,6 +72,14 @@ def rename(draft: Path, path: Path) -> None:
 
 def delete(path: Path) -> None:
     _retry(lambda: path.unlink(missing_ok=True))
+
+
+def delete_drafts(folder: Path) -> None:
+    for path in (folder / RUN_FILE, folder / JOURNAL):
+        delete(draft_path(path))
+    delete(folder / f"{draft_path(folder / JOURNAL).name}-journal")
+    for path in (folder / SEGMENTS).glob("*.h5.tmp"):
+        delete(path)
 
 
 def _retry(change: Callable[[], object]) -> None:

@@ -1,8 +1,10 @@
 """The journal: an SQLite file of packed row chunks and of documents. Only the runner's writer thread changes it."""
 
 import sqlite3
+import zlib
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +16,10 @@ from daq_app.status import Status
 
 SETUP = "setup/"
 """What the name of a setup document starts with."""
+
+_CHECKED = b"\xc1"
+"""Starts a blob with a CRC-32, as SQLite does not notice a changed byte. No msgpack value starts with it."""
+_DAMAGE = (sqlite3.Error, ValueError, TypeError)
 
 _CREATE = f"""
 PRAGMA page_size=65536;
@@ -33,17 +39,11 @@ class Chunk(NamedTuple):
 
 def create(path: Path, contents: Contents) -> None:
     """The journal appears whole or not at all."""
-    documents = {
-        "head": pack({"simulated": contents.simulated, "channels": contents.channels}),
-        "status": pack(contents.status.to_dict()),
-        "checkpoint": contents.checkpoint,
-        "lengths": pack(contents.lengths),
-    } | {SETUP + name: pack(value) for name, value in contents.setup.items()}
     draft = draft_path(path)
     with closing(sqlite3.connect(draft)) as connection:
         connection.execute("PRAGMA synchronous=OFF")  # synced once, below
         connection.executescript(_CREATE)
-        write(connection, [], documents)
+        write(connection, [], _documents(contents))
         connection.execute("PRAGMA journal_mode=WAL")
     sync_file(draft)
     rename(draft, path)
@@ -60,9 +60,11 @@ def open_for_writing(path: Path) -> sqlite3.Connection:
 
 def write(connection: sqlite3.Connection, chunks: list[Chunk], documents: dict[str, bytes]) -> None:
     """One transaction. Writing the same one twice does no harm."""
+    rows = (chunk._replace(blob=_with_checksum(chunk.blob)) for chunk in chunks)
+    named = ((name, _with_checksum(blob)) for name, blob in documents.items())
     with connection:
-        connection.executemany("INSERT OR REPLACE INTO chunks VALUES (?, ?, ?, ?)", chunks)
-        connection.executemany("INSERT OR REPLACE INTO documents VALUES (?, ?)", documents.items())
+        connection.executemany("INSERT OR REPLACE INTO chunks VALUES (?, ?, ?, ?)", rows)
+        connection.executemany("INSERT OR REPLACE INTO documents VALUES (?, ?)", named)
 
 
 def drop(connection: sqlite3.Connection, stops: dict[str, int]) -> None:
@@ -74,7 +76,42 @@ def drop(connection: sqlite3.Connection, stops: dict[str, int]) -> None:
 def read_contents(path: Path) -> Contents:
     with _reading(path) as connection:
         require_known_version(connection.execute("PRAGMA user_version").fetchone()[0], path)
-        blobs = dict(connection.execute("SELECT name, blob FROM documents"))
+        blobs = {name: _checked(blob) for name, blob in connection.execute("SELECT name, blob FROM documents")}
+    return _contents(blobs)
+
+
+def salvage_contents(path: Path, older: Contents | None) -> tuple[Contents, bool]:
+    """What can be read, with `older` standing in for the rest, and whether the status and checkpoint are the last.
+
+    Raises KeyError if neither names the channels.
+    """
+    blobs: dict[str, bytes] = {}
+    stops: dict[str, int] = {}
+    with suppress(*_DAMAGE), _reading(path, damaged=True) as connection:
+        with suppress(*_DAMAGE):
+            for (name,) in connection.execute("SELECT name FROM documents"):
+                with suppress(*_DAMAGE):
+                    found = connection.execute("SELECT blob FROM documents WHERE name = ?", (name,))
+                    blobs[name] = _checked(found.fetchone()[0])
+        if "lengths" not in blobs:
+            for table, stop in connection.execute("SELECT path, first_row + count FROM chunks ORDER BY rowid"):
+                stops[table] = stop
+    unknown = {"status": pack(Status("running").to_dict()), "checkpoint": pack({}), "lengths": pack({})}
+    contents = _contents((_documents(older) if older else unknown) | blobs)
+    lengths = contents.lengths | {table: max(stop, contents.lengths.get(table, 0)) for table, stop in stops.items()}
+    return replace(contents, lengths=lengths), unknown.keys() <= blobs.keys()
+
+
+def _documents(contents: Contents) -> dict[str, bytes]:
+    return {
+        "head": pack({"simulated": contents.simulated, "channels": contents.channels}),
+        "status": pack(contents.status.to_dict()),
+        "checkpoint": contents.checkpoint,
+        "lengths": pack(contents.lengths),
+    } | {SETUP + name: pack(value) for name, value in contents.setup.items()}
+
+
+def _contents(blobs: dict[str, bytes]) -> Contents:
     head = unpack(blobs["head"])
     return Contents(
         simulated=head["simulated"],
@@ -89,13 +126,17 @@ def read_contents(path: Path) -> Contents:
 def read_chunks(path: Path, table: str, rows: range) -> Iterator[tuple[range, Rows]]:
     """The chunks that hold any of these rows, in order."""
     with _reading(path) as connection:
-        found = connection.execute(
-            """SELECT first_row, count, blob FROM chunks WHERE path = :table AND first_row < :stop AND first_row >=
-            coalesce((SELECT max(first_row) FROM chunks WHERE path = :table AND first_row <= :start), 0)
-            ORDER BY first_row""",
-            {"table": table, "start": rows.start, "stop": rows.stop},
-        ).fetchall()
-    return ((range(first, first + count), unpack(blob)) for first, count, blob in found)
+        found = _select(connection, "first_row, count, blob", table, rows).fetchall()
+    return ((range(first, first + count), unpack(_checked(blob))) for first, count, blob in found)
+
+
+def salvage_chunks(path: Path, table: str, rows: range) -> Iterator[tuple[int, Rows]]:
+    """Those of them that can be read, each with its first row."""
+    with suppress(*_DAMAGE), _reading(path, damaged=True) as connection:
+        for first, key in _select(connection, "first_row, rowid", table, rows):
+            with suppress(*_DAMAGE):
+                (blob,) = connection.execute("SELECT blob FROM chunks WHERE rowid = ?", (key,)).fetchone()
+                yield first, unpack(_checked(blob))
 
 
 def chunk_sizes(path: Path) -> list[tuple[str, int, int]]:
@@ -104,11 +145,36 @@ def chunk_sizes(path: Path) -> list[tuple[str, int, int]]:
         return connection.execute("SELECT path, first_row + count, length(blob) FROM chunks ORDER BY rowid").fetchall()
 
 
+def _select(connection: sqlite3.Connection, fields: str, table: str, rows: range) -> sqlite3.Cursor:
+    return connection.execute(
+        f"""SELECT {fields} FROM chunks WHERE path = :table AND first_row < :stop AND first_row >=
+        coalesce((SELECT max(first_row) FROM chunks WHERE path = :table AND first_row <= :start), 0)
+        ORDER BY first_row""",
+        {"table": table, "start": rows.start, "stop": rows.stop},
+    )
+
+
+def _with_checksum(packed: bytes) -> bytes:
+    return _CHECKED + zlib.crc32(packed).to_bytes(4) + packed
+
+
+def _checked(blob: bytes) -> bytes:
+    if not isinstance(blob, bytes) or not blob.startswith(_CHECKED):
+        unpack(blob)  # from before there were checksums, or else damaged
+        return blob
+    packed = blob[5:]
+    if zlib.crc32(packed).to_bytes(4) != blob[1:5]:
+        raise ValueError("the journal fails its checksum")
+    return packed
+
+
 @contextmanager
-def _reading(path: Path) -> Iterator[sqlite3.Connection]:
+def _reading(path: Path, *, damaged: bool = False) -> Iterator[sqlite3.Connection]:
     # With no log beside it, the file is whole and has no writer. Opened as usual it would need a log to be created,
     # which a read-only folder does not allow.
     logged = path.with_name(path.name + "-wal").exists()
     address = f"{path.absolute().as_uri()}?mode=ro{'' if logged else '&immutable=1'}"
     with closing(sqlite3.connect(address, uri=True, timeout=5)) as connection:
+        if damaged:
+            connection.execute("PRAGMA writable_schema=ON")  # or a file that is cut short is refused whole
         yield connection

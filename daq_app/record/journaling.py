@@ -1,12 +1,17 @@
 """The writer thread: takes commits from a bounded queue to the journal, and has the journal sealed now and then."""
 
+import errno
+import math
+import os
 import sqlite3
 import threading
 import time
 from collections import deque
-from contextlib import closing
+from collections.abc import Callable
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
@@ -15,13 +20,17 @@ from daq_app.packing import pack
 from daq_app.record import journal
 from daq_app.record.contents import RecordError
 from daq_app.record.folder import JOURNAL
+from daq_app.record.seals import Seals
+from daq_app.record.space import Meter, Reserve, Space
 from daq_app.record.tables import OVERVIEW_STRIDES, Schema, Table, overview_path
-from daq_app.record.worker import Worker
+
+DiskFault = Literal["stall", "full"]
 
 QUEUE_BYTES = 128 << 20  # 20 s of 32 channels at 50 kS/s
-SEAL_BYTES = 64 << 20
-SEAL_INTERVAL_S = 3600.0
-SEAL_RETRY_S = 60.0
+STALL_S = 30.0
+LAST_CHANCE_S = 10.0  # what `close` still gives a disk that has stalled
+_RETRY_S = 0.5
+_POLL_S = 0.1
 _CHUNK_BYTES = 4 << 20  # a reader unpacks a whole journal chunk to get one row of it
 
 
@@ -33,78 +42,135 @@ class Commit:
 
 
 class JournalThread:
+    """A failure is final for the test, but not for the thread, which goes on saving whatever the disk will take."""
+
     def __init__(self, folder: Path, tables: Schema, lengths: dict[str, int]) -> None:
-        self.failure: str | None = None
-        self.warning: str | None = None
+        self.space: Space | None = None
+        self._failure: str | None = None
         self._folder = folder
         self._tables = tables
         self._lengths = lengths
         self._queue: deque[Commit] = deque()
         self._queued_bytes = 0
+        self._waiting_since = 0.0
         self._changed = threading.Condition()
-        self._closing = False
-        self._sealer: Worker | None = None
-        self._unsealed_bytes = 0
-        self._seal_due = time.monotonic() + SEAL_INTERVAL_S
-        self._seal_allowed = 0.0
-        opened = threading.Event()
-        self._thread = threading.Thread(target=self._run, args=(opened,), name="record", daemon=True)
+        self._closing = self._given_up = False
+        self._injected_full = False
+        self._injected_stall_ends = 0.0
+        self._meter = Meter(folder)
+        self._reserve = Reserve(folder)
+        self.seals = Seals(folder, self._meter)
+        self._opened = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="record", daemon=True)
         self._thread.start()
-        opened.wait()
+        self._opened.wait()
+
+    @property
+    def failure(self) -> str | None:
+        with self._changed:
+            if self._failure is None and self._stalled():
+                self._failure = f"the disk has taken nothing for {STALL_S:g} s"
+            return self._failure
+
+    def inject(self, fault: DiskFault, seconds: float = math.inf) -> None:
+        with self._changed:
+            if fault == "full":
+                self._injected_full = True
+            else:
+                self._injected_stall_ends = time.monotonic() + seconds
 
     def put(self, commit: Commit, *, wait: bool) -> None:
-        def room() -> bool:
-            return not self._queue or self._queued_bytes + commit.size_bytes <= QUEUE_BYTES
-
         with self._changed:
-            if wait:
-                self._changed.wait_for(lambda: room() or self.failure)
-            if self.failure:
-                raise RecordError(self.failure)
-            if not room():
-                raise RecordError(f"the disk is not keeping up: {self._queued_bytes / 1e6:.0f} MB are waiting")
+            while self._queue and self._queued_bytes + commit.size_bytes > QUEUE_BYTES:
+                if self.failure or not wait:
+                    waiting = f"the disk is not keeping up: {self._queued_bytes / 1e6:.0f} MB are waiting"
+                    raise RecordError(self.failure or waiting)
+                self._changed.wait(_POLL_S)
             self._enqueue(commit)
 
     def close(self, last: Commit) -> None:
-        """Writes all that is queued. After a failure it tries once more, and raises RecordError if that fails too."""
+        """Writes all that is queued, or raises RecordError. It does not wait for a stalled disk for ever."""
         with self._changed:
             self._enqueue(last)
             self._closing = True
-        self._thread.join()
-        if self._queue:
-            self._run(threading.Event())
-        if self._sealer:
-            self._collect_seal(self._sealer)
-        if self._queue:
-            raise RecordError(self.failure)
+        patience = time.monotonic() + LAST_CHANCE_S
+        while self._thread.is_alive() and not self._given_up:
+            self._given_up = time.monotonic() > patience and time.monotonic() > self._waiting_since + STALL_S
+            self._thread.join(_RETRY_S)
+        if self._queue or self._thread.is_alive():
+            raise RecordError(self.failure or "the disk has stalled")
+
+    def when_ended(self, action: Callable[[], None]) -> None:
+        """At once, unless the thread is still stuck in a write that may yet reach the disk."""
+
+        def wait_and_act() -> None:
+            self._thread.join()
+            action()
+
+        if self._thread.is_alive():
+            threading.Thread(target=wait_and_act, daemon=True).start()
+        else:
+            action()
+
+    def _stalled(self) -> bool:
+        return bool(self._queue) and time.monotonic() > self._waiting_since + STALL_S
 
     def _enqueue(self, commit: Commit) -> None:
+        if not self._queue:
+            self._waiting_since = time.monotonic()
         self._queue.append(commit)
         self._queued_bytes += commit.size_bytes
         self._changed.notify_all()
 
-    def _run(self, opened: threading.Event) -> None:
-        try:
-            with closing(journal.open_for_writing(self._folder / JOURNAL)) as connection:
-                opened.set()
-                while commit := self._next():
-                    self._write(connection, commit)
-                    with self._changed:
-                        self._queue.popleft()
-                        self._queued_bytes -= commit.size_bytes
-                        self._changed.notify_all()
-                    self._tend_seals(connection)
-        except Exception as error:  # whatever it is, the runner must hear of it and unload
-            with self._changed:
-                self.failure = f"cannot write to {self._folder / JOURNAL}: {error}"
-                self._changed.notify_all()
-        finally:
-            opened.set()
+    def _run(self) -> None:
+        last_try = False
+        while not last_try:
+            last_try = self._closing and self._failure is not None
+            try:
+                self._drain()
+                break
+            except Exception as error:  # whatever it is, the runner must hear of it and unload
+                first = self._failure is None
+                self._failure = self._failure or f"cannot write to {self._folder / JOURNAL}: {error}"
+                self._opened.set()
+                self._make_room()
+                with self._changed:
+                    self._changed.wait_for(lambda: self._closing, 0 if first else _RETRY_S)
+        self._make_room()
+
+    def _make_room(self) -> None:
+        self.seals.stop()
+        self._reserve.release()
+        self._injected_full = False
+
+    def _drain(self) -> None:
+        with closing(journal.open_for_writing(self._folder / JOURNAL)) as connection:
+            self._opened.set()
+            while commit := self._next():
+                self._suffer_injected_faults()
+                self._write(connection, commit)
+                with self._changed:
+                    self._queue.popleft()
+                    self._queued_bytes -= commit.size_bytes
+                    self._waiting_since = time.monotonic()
+                    self._changed.notify_all()
+                if not (self._closing or self._failure) and (forget := self.seals.tend()):
+                    journal.drop(connection, forget)
+                with suppress(OSError):
+                    self.space = self._meter.space()
 
     def _next(self) -> Commit | None:
         with self._changed:
             self._changed.wait_for(lambda: self._queue or self._closing)
             return self._queue[0] if self._queue else None
+
+    def _suffer_injected_faults(self) -> None:
+        while time.monotonic() < self._injected_stall_ends:
+            if self._given_up:
+                raise TimeoutError
+            time.sleep(_POLL_S)
+        if self._injected_full:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     def _write(self, connection: sqlite3.Connection, commit: Commit) -> None:
         lengths = dict(self._lengths)
@@ -126,33 +192,7 @@ class JournalThread:
             add(path, rows)
         journal.write(connection, chunks, commit.documents | {"lengths": pack(lengths)})
         self._lengths = lengths
-        self._unsealed_bytes += sum(len(chunk.blob) for chunk in chunks)
-
-    def _tend_seals(self, connection: sqlite3.Connection) -> None:
-        if self._sealer and self._sealer.done:
-            journal.drop(connection, self._collect_seal(self._sealer))
-        now = time.monotonic()
-        due = self._unsealed_bytes >= SEAL_BYTES or now >= self._seal_due
-        if due and now >= self._seal_allowed and not self._sealer and not self._closing:
-            self._unsealed_bytes, self._seal_due = 0, now + SEAL_INTERVAL_S
-            try:
-                self._sealer = Worker("seal", self._folder)
-            except RecordError as error:
-                self._postpone_seal(error)
-
-    def _collect_seal(self, sealer: Worker) -> dict[str, int]:
-        self._sealer = None
-        try:
-            forget = sealer.result()
-        except RecordError as error:
-            self._postpone_seal(error)
-            return {}
-        self.warning = None
-        return forget
-
-    def _postpone_seal(self, error: RecordError) -> None:
-        self.warning = f"a segment could not be sealed, so its rows stay in the journal: {error}"
-        self._seal_due = self._seal_allowed = time.monotonic() + SEAL_RETRY_S
+        self._meter.written_bytes += sum(len(chunk.blob) for chunk in chunks)
 
 
 def _joined(table: Table, parts: list[Rows]) -> Rows:

@@ -129,7 +129,8 @@ class Run:
                 return read()
             except UNREADABLE as error:
                 cause = error
-        raise InputError(f"{self._path}: cannot be read as a run: {cause}.") from cause
+        advice = " `fatigue-daq recover` saves what is left." * self._store.journal.exists()
+        raise InputError(f"{self._path}: cannot be read as a run: {cause}.{advice}") from cause
 
 
 def interrupted(status: Status) -> Status:

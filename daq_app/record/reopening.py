@@ -6,7 +6,7 @@ from pathlib import Path
 from daq_app.errors import InputError
 from daq_app.record import journal
 from daq_app.record.contents import Contents
-from daq_app.record.folder import JOURNAL, RUN_FILE, SEGMENTS, next_segment_path, rename, sync_folder
+from daq_app.record.folder import JOURNAL, RUN_FILE, SEGMENTS, delete_drafts, next_segment_path, rename, sync_folder
 from daq_app.record.reader import interrupted
 from daq_app.record.sealing import remove_parts, require_covered
 from daq_app.record.store import Store
@@ -21,17 +21,18 @@ def reopen(folder: Path, expected: Status) -> Contents:
     if json.dumps(found.to_dict()) != json.dumps(expected.to_dict()):  # as text, since NaN differs from itself
         raise InputError(f"{folder}: the run has changed since it was read. Try again.")
     run_file = folder / RUN_FILE
-    merged = run_file.exists()
-    if merged:
+    delete_drafts(folder)
+    if run_file.exists():
         require_covered(folder)
         remove_parts(folder)
-    if not (folder / JOURNAL).exists():
         journal.create(folder / JOURNAL, contents)
-    if merged:  # up to this rename readers take run.h5 and ignore the journal, which says the same
         (folder / SEGMENTS).mkdir(exist_ok=True)
         sync_folder(folder)
+        # Up to this rename readers take run.h5 and ignore the journal, which says the same.
         rename(run_file, next_segment_path(folder))
         sync_folder(folder)
+    elif not (folder / JOURNAL).exists():
+        raise InputError(f"{folder}: {JOURNAL} is missing, so the place where the test stopped is not known.")
     return contents
 
 

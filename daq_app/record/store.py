@@ -9,11 +9,23 @@ from daq_app.arrays import Rows
 from daq_app.errors import InputError
 from daq_app.record import hdf5, journal
 from daq_app.record.contents import Contents, Extents
-from daq_app.record.folder import JOURNAL, RUN_FILE, segment_paths
+from daq_app.record.folder import JOURNAL, RUN_FILE, RUNNER_LOCK, segment_paths
+from daq_app.record.lock import runner_alive
 from daq_app.record.tables import Column
 
 UNREADABLE = (OSError, sqlite3.Error, KeyError, ValueError, RuntimeError)
 """What reading raises when a file has just been replaced, or is damaged."""
+
+
+def no_record(folder: Path) -> InputError:
+    if runner_alive(folder):
+        return InputError(f"{folder}: the test is starting, and has no record yet.")
+    if (folder / RUNNER_LOCK).exists():
+        return InputError(
+            f"{folder}: interrupted before the record began. No load was applied, and nothing is lost. "
+            "Delete the folder and run the test again."
+        )
+    return InputError(f"{folder}: not a run: it holds neither {RUN_FILE} nor a journal.")
 
 
 class Store:
@@ -41,7 +53,7 @@ class Store:
         self.files.pop(self._run_file, None)
         self.locate()
         if not self.files:
-            raise InputError(f"{self._folder}: not a run: it holds neither {RUN_FILE} nor a journal.")
+            raise no_record(self._folder)
         contents = hdf5.read_contents(next(reversed(self.files)))
         if self._run_file not in self.files and self._run_file.exists():  # merged while we looked
             return self.contents()

@@ -41,6 +41,7 @@ OVERVIEW_STRIDES = (61, 61 * 61)
 
 _WHEN = (Column("time_s", "s"), Column("cycle", "cycles"))
 _CRACK = (*_WHEN, Column("length_mm", "mm"), Column("sigma_mm", "mm"))
+_USED = Column("used", "1", np.uint8)
 _UNIT_SUFFIXES = ("N", "mm", "MPa", "s", "V", "A", "K", "degC", "Hz")
 
 _TABLES: Schema = {
@@ -52,6 +53,7 @@ _TABLES: Schema = {
             Column("force_N", "N"),
             Column("strain", "1"),
             Column("displacement_mm", "mm"),
+            Column("clip_mm", "mm"),
         )
     ),
     "loops": Table(
@@ -73,8 +75,25 @@ _TABLES: Schema = {
         )
     ),
     "crack/best": Table(_CRACK),
-    "crack/manual": Table(_CRACK, long=False),
-    "crack/optical": Table(_CRACK),
+    "crack/compliance": Table((*_CRACK, Column("compliance_mm_per_N", "mm/N"), _USED)),
+    "crack/corrected": Table(_CRACK, long=False),
+    "crack/fracture_surface": Table(
+        (Column("cycle", "cycles"), Column("length_mm", "mm"), Column("sigma_mm", "mm"), Column("best_mm", "mm")),
+        chunk_rows=16,
+        long=False,
+    ),
+    "crack/manual": Table((*_CRACK, Column("how", "", object), _USED), chunk_rows=1024, long=False),
+    "crack/optical": Table(
+        (
+            *_CRACK,
+            Column("angle_deg", "deg"),
+            Column("confidence", "1"),
+            *(Column(f"{point}_{axis}_px", "px") for point in ("tip", "root") for axis in "xy"),
+            _USED,
+            Column("reason", "", object),
+        ),
+        chunk_rows=1024,
+    ),
     "crack/potential_drop": Table(
         (
             *_CRACK,
@@ -83,7 +102,7 @@ _TABLES: Schema = {
             Column("reference_forward_V", "V"),
             Column("reference_reverse_V", "V"),
             Column("force_min_N", "N"),
-            Column("used", "1", np.uint8),
+            _USED,
         )
     ),
     "forecast": Table((*_WHEN, Column("p05", "cycles"), Column("p50", "cycles"), Column("p95", "cycles"))),

@@ -1,5 +1,6 @@
 """What the runner writes through. No call but `create`, `resume` and `close` touches the disk."""
 
+import math
 import sqlite3
 from collections.abc import Mapping
 from contextlib import suppress
@@ -23,9 +24,10 @@ from daq_app.record.folder import (
     require_new,
     sync_folder,
 )
-from daq_app.record.journaling import Commit, JournalThread
-from daq_app.record.lock import RunnerLock, seal_lock
+from daq_app.record.journaling import Commit, DiskFault, JournalThread
+from daq_app.record.lock import OUTWAIT_WORKER_S, RunnerLock, seal_lock
 from daq_app.record.reopening import picture_shapes, reopen
+from daq_app.record.space import Space
 from daq_app.record.store import UNREADABLE
 from daq_app.record.tables import schema
 from daq_app.record.worker import Worker
@@ -33,6 +35,9 @@ from daq_app.state import State
 from daq_app.status import Status
 
 __all__ = ["RecordError", "Recorder"]
+
+_MERGE_START_S = 120.0
+_SLOWEST_MERGE_BYTES_PER_S = 1e6  # a merge that is slower still is taken for stalled
 
 
 class Recorder:
@@ -50,6 +55,7 @@ class Recorder:
         self._documents: dict[str, bytes] = {}
         self._size_bytes = 0
         self._closed = False
+        self._merge_warning: str | None = None
         self._thread = JournalThread(folder.absolute(), tables, contents.lengths)
 
     @classmethod
@@ -86,7 +92,7 @@ class Recorder:
         try:
             lock = RunnerLock(folder)
             try:
-                with seal_lock(folder):
+                with seal_lock(folder, OUTWAIT_WORKER_S):
                     contents = reopen(folder, expected)
                 shapes = picture_shapes(folder, contents)
             except BaseException:
@@ -100,13 +106,22 @@ class Recorder:
 
     @property
     def failure(self) -> str | None:
-        """Why nothing more can be saved."""
+        """Why the test must end: the disk is full, stalled or failing. Commits are still saved if it allows."""
         return self._thread.failure
 
     @property
     def warning(self) -> str | None:
         """Why the last seal, or the merge, failed. No data is lost by that."""
-        return self._thread.warning
+        return self._merge_warning if self._closed else self._thread.seals.warning
+
+    @property
+    def space(self) -> Space | None:
+        """As measured after the last commit that was written."""
+        return self._thread.space
+
+    def inject(self, fault: DiskFault, seconds: float = math.inf) -> None:
+        """For a simulation: the disk stalls for `seconds`, or is full until the reserve is given up."""
+        self._thread.inject(fault, seconds)
 
     def append(self, table: str, rows: Rows) -> None:
         """Copies the rows, so the caller may reuse its arrays. Columns left out are filled with NaN, 0 or ""."""
@@ -148,20 +163,26 @@ class Recorder:
 
         Raises RecordError if the last commits could not be saved.
         """
-        run_file = self._folder / RUN_FILE
+        last, run_file = self._gathered(status, checkpoint), self._folder / RUN_FILE
+        self._closed = True
         try:
-            self._thread.close(self._gathered(status, checkpoint))
-            try:
-                Worker("finish", self._folder).result()
-                self._thread.warning = None
-            except RecordError as error:
-                self._thread.warning = f"all data is saved in {self._folder}, but not merged into {RUN_FILE}: {error}"
-                with suppress(OSError):
-                    delete(draft_path(run_file))
+            self._thread.close(last)
+            self._merge()
         finally:
-            self._closed = True
-            self._lock.release(remove=run_file.exists())
+            self._thread.when_ended(lambda: self._lock.release(remove=run_file.exists()))
         return run_file if run_file.exists() else self._folder
+
+    def _merge(self) -> None:
+        record_bytes = self.space.record_bytes if self.space else 0
+        try:
+            Worker("finish", self._folder).result(_MERGE_START_S + record_bytes / _SLOWEST_MERGE_BYTES_PER_S)
+        except RecordError as error:
+            self._merge_warning = (
+                f"all data is saved in {self._folder}, but not merged into {RUN_FILE}: {error}. "
+                "`fatigue-daq recover` merges it."
+            )
+            with suppress(OSError):
+                delete(draft_path(self._folder / RUN_FILE))
 
     def _gathered(self, status: Status, checkpoint: State) -> Commit:
         if self._closed:

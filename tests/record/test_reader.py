@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from daq_app.errors import InputError
-from daq_app.record import journal, journaling
+from daq_app.record import journal, seals
 from daq_app.record.folder import segment_paths
 from daq_app.record.lock import RunnerLock, runner_alive
 from daq_app.record.reader import open_run
@@ -69,7 +69,7 @@ def test_readers_follow_a_run_through_seals_and_the_merge(tmp_path, monkeypatch)
         count += 500
         return len(segment_paths(tmp_path)) >= 2 and not list(journal.read_chunks(early._store.journal, *first_row))
 
-    monkeypatch.setattr(journaling, "SEAL_BYTES", 1)
+    monkeypatch.setattr(seals, "SEAL_BYTES", 1)
     recorder, count, first_row = create(tmp_path), 500, ("reversals", range(1))
     save(recorder, tmp_path, 0, count)
     early, earlier = open_run(tmp_path), open_run(tmp_path)

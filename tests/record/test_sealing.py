@@ -86,7 +86,7 @@ class Killed(BaseException):
 
 
 @pytest.mark.parametrize(
-    ("job", "fatal"), [(seal, "000005.h5"), (finish, "run.h5"), (finish, "journal.sqlite-wal"), (finish, "000003.h5")]
+    ("job", "fatal"), [(seal, "000005.h5"), (finish, "run.h5"), (finish, "journal.sqlite"), (finish, "000003.h5")]
 )
 def test_a_job_that_dies_midway_can_be_run_again(folder, monkeypatch, job, fatal):
     def mortal(change):

@@ -10,7 +10,7 @@ import pytest
 
 from daq_app.arrays import one_row
 from daq_app.errors import InputError
-from daq_app.record import journal, journaling
+from daq_app.record import journal, journaling, seals
 from daq_app.record.folder import require_new
 from daq_app.record.reader import open_run
 from daq_app.record.writer import Recorder, RecordError
@@ -145,8 +145,6 @@ def test_a_full_disk_is_reported_and_costs_nothing_saved(tmp_path, monkeypatch, 
     recorder.append("reversals", numbered(10, 20))
     recorder.commit(RUNNING, {})
     assert "disk is full" in wait_until(lambda: recorder.failure)
-    with pytest.raises(RecordError, match="disk is full"):
-        recorder.commit(RUNNING, {})
     if freed:
         monkeypatch.undo()
         recorder.close(FINISHED, {})
@@ -158,7 +156,7 @@ def test_a_full_disk_is_reported_and_costs_nothing_saved(tmp_path, monkeypatch, 
 
 
 def test_a_failed_seal_does_not_stop_recording(tmp_path, monkeypatch):
-    monkeypatch.setattr(journaling, "SEAL_INTERVAL_S", 0)
+    monkeypatch.setattr(seals, "SEAL_INTERVAL_S", 0)
     recorder = create(tmp_path)
     (tmp_path / "segments").touch()
     save(recorder, tmp_path, 0, 10)
