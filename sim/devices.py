@@ -77,6 +77,10 @@ class Daq(SimulatedDevice):
         self._started = False
         has_gauge = machine.spec.initial_length_mm is None  # nobody bonds a gauge to a cracked notch
         self.channels: tuple[str, ...] = ("force_N", "displacement_mm", "strain")[: 2 + has_gauge]
+        self._rows: slice | list[int] = slice(len(self.channels))
+        if machine.spec.clip_gauge:  # the frame is rigid, so the load line opens as far as the actuator moves
+            self._rows = [*range(len(self.channels)), 1]
+            self.channels += ("clip_mm",)
         self.rate_hz = machine.spec.rate_hz
 
     def start(self, first_sample: int = 0) -> None:
@@ -91,7 +95,7 @@ class Daq(SimulatedDevice):
             raise DeviceError("The simulated DAQ was read before it was started.")
         with self._machine.lock:
             start = self._machine.sample
-            return SampleBlock(start, self._machine.advance(count)[: len(self.channels)])
+            return SampleBlock(start, self._machine.advance(count)[self._rows])
 
     def clock(self) -> int:
         return self._machine.sample

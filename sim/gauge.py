@@ -39,10 +39,13 @@ class Probes:
 
     def active_V(self, closed: float) -> float:
         """At the usual temperature, with the crack's faces touching by that share."""
-        machine = self._machine
-        open_mm = (machine.length_mm - machine.spec.geometry.notch_depth_mm) * (1 - _TOUCHING_SHARE * closed)
+        machine, spec = self._machine, self._machine.spec
+        grown_mm = machine.length_mm - (spec.initial_length_mm or spec.geometry.notch_depth_mm)
+        seeming_mm = machine.length_mm + spec.potential_error * grown_mm
+        open_mm = (seeming_mm - spec.geometry.notch_depth_mm) * (1 - _TOUCHING_SHARE * closed)
         below, part = divmod(min(open_mm / self._step_mm, len(self._volts) - 1.001), 1)
-        return (1 - part) * self._volts[int(below)] + part * self._volts[int(below) + 1]
+        creep = 1 + spec.potential_drift_per_s * machine.sample / spec.rate_hz
+        return creep * ((1 - part) * self._volts[int(below)] + part * self._volts[int(below) + 1])
 
     def drift(self, time_s: float) -> tuple[float, float, float]:
         """The factor on the resistivity and each pair's thermal EMF, with the day and the room's air conditioning."""
@@ -76,8 +79,9 @@ class Gauge(SimulatedDevice):
             forward_V, reverse_V = self._potential_V(start, middle), self._potential_V(middle, stop)
             broken_at = machine.broken_at
         windows = ((start, middle), (middle, stop))
+        fitted = 1.0 if machine.spec.reference_probe else math.nan
         if broken_at is not None and broken_at < stop:
-            return PotentialReading(windows, _OVERLOAD_V, -_OVERLOAD_V, 0.0, 0.0)
+            return PotentialReading(windows, _OVERLOAD_V, -_OVERLOAD_V, 0.0 * fitted, 0.0 * fitted)
 
         gain, thermal_V, reference_thermal_V = self._probes.drift(now / machine.spec.rate_hz)
         bits = kernel.scramble(self._probes.key, now)
@@ -86,8 +90,8 @@ class Gauge(SimulatedDevice):
             windows,
             forward_V=thermal_V + gain * forward_V + noise_V[0],
             reverse_V=thermal_V - gain * reverse_V + noise_V[1],
-            reference_forward_V=reference_thermal_V + gain * REFERENCE_V + noise_V[2],
-            reference_reverse_V=reference_thermal_V - gain * REFERENCE_V + noise_V[3],
+            reference_forward_V=fitted * (reference_thermal_V + gain * REFERENCE_V + noise_V[2]),
+            reference_reverse_V=fitted * (reference_thermal_V - gain * REFERENCE_V + noise_V[3]),
         )
 
     def _potential_V(self, start: int, stop: int) -> float:

@@ -83,6 +83,12 @@ class BenchSpec:
     """Multiplies the noise of every instrument."""
     scatter: bool = True
     """False gives the median specimen."""
+    potential_error: float = 0.0
+    """The share by which the potential overstates growth."""
+    potential_drift_per_s: float = 0.0
+    """Of the active probe alone, as a share of its potential."""
+    reference_probe: bool = True
+    clip_gauge: bool = False
 
 
 class Stream(IntEnum):

@@ -35,7 +35,7 @@ class ReversalCounter:
         self.place = Place()
         """That of the last reversal."""
         self._detector = ReversalDetector(gate_N)
-        self._columns = [name for name in channels if name in ("strain", "displacement_mm") or name.endswith("clip_mm")]
+        self._columns = [name for name in channels if name in ("strain", "displacement_mm", "clip_mm")]
         self._rows = [0, *map(channels.index, self._columns)]
         self._rate_hz = rate_hz
         self._locate = locate

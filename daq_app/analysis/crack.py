@@ -1,182 +1,222 @@
-"""The best estimate of the crack's length, and the cycles at which it appeared."""
+"""Crack readings of every kind in; the rows of the crack tables, the best estimate and its events out."""
 
 import math
 from typing import Any
 
-import numpy as np
-
-from daq_app.analysis.crack_filter import CrackFilter
-from daq_app.analysis.potential import PotentialGauge
-from daq_app.arrays import Rows
+from daq_app.analysis.clip import ClipGauge
+from daq_app.analysis.crack_fusion import Fusion
+from daq_app.analysis.crack_gauge import Gauge
+from daq_app.analysis.crack_rows import manual_row, optical_row, potential_row
+from daq_app.analysis.milestones import CONFIRMED, Milestones
+from daq_app.analysis.optical import Sighting
+from daq_app.analysis.potential import NoCalibration, PotentialGauge
+from daq_app.arrays import Rows, join_rows, one_row
 from daq_app.loading.plan import Plan
-from daq_app.mechanics.potential_drop import Johnson
 from daq_app.setup import FatigueTest, RigSetup
 from daq_app.state import Stateful
 from drivers.contracts import PotentialReading
 
-ENGINEERING_CRACK_MM = 2.5
-"""The other extension that is commonly called initiation."""
-CALIBRATION_SHARE = 0.02
-"""Assumed standard error of a calibration that no other method has checked, as a share of the growth measured."""
-_CONFIRMING_READINGS = 5
-_UNUSED_READINGS = 300
-"""So many in a row under load, and at least a block of them, earn a warning."""
-_LONGEST_SHARE = 0.95
-"""Of the widest crack. An open lead reads as a crack right through."""
-
-
-class Milestone(Stateful):
-    """A length that counts as reached once several estimates in a row are past it. It dates from the first."""
-
-    _saved = ("cycle", "_since", "_count")
-
-    def __init__(self, length_mm: float) -> None:
-        self._length_mm = length_mm
-        self.cycle: int | None = None
-        self._since = 0
-        self._count = 0
-
-    def confirmed_by(self, cycle: int, length_mm: float) -> bool:
-        """True once."""
-        if self.cycle is not None or length_mm < self._length_mm:
-            self._count = 0
-            return False
-        if self._count == 0:
-            self._since = cycle
-        self._count += 1
-        if self._count == _CONFIRMING_READINGS:
-            self.cycle = self._since
-        return self.cycle is not None
+_MANUAL_SIGMA_MM = 0.05
+"""Where the operator gives none."""
+_LEAST_SEEN_SIGMA_MM = 0.02
+_PICTURE_WEIGHT = 3
+"""Beside 1 for a gauge's reading, so two pictures confirm a milestone."""
+_STALE_READINGS, _STALE_PICTURES, _STALE_MANUAL_S = 30, 3, 600.0
+_STALE_GROWTH_MM = 0.25
+_SLOWEST_CYCLE_S = 10.0
+"""A longer wait for the next cycle is a hold, in which a length does not grow stale."""
 
 
 class CrackTracker(Stateful):
-    """`length_mm` and `sigma_mm` are None until the baseline is known. A precracked specimen has no initiation."""
+    """`length_mm` and `sigma_mm` are None until some source has given a length."""
 
     _saved = (
-        *("length_mm", "sigma_mm", "_gauge", "_filter", "_initiation", "_engineering", "_events"),
-        *("_last_cycle", "_used_cycle", "_unused", "_warned"),
+        *("length_mm", "sigma_mm", "recalibrated_mm", "_potential", "_clip", "_fusion", "_milestones", "_events"),
+        *("_told", "_cycle", "_cycle_s", "_unmeasured_s", "_best_cycle", "_best_s"),
     )
 
     def __init__(self, test: FatigueTest, rig: RigSetup, plan: Plan) -> None:
-        specimen, gauge = test.specimen, rig.crack_gauge
-        self._start_mm = specimen.start_length_mm
-        self._cycles_per_block = plan.cycles_per_block
-        self._settings = gauge
-        self._gauge: PotentialGauge | None = None
-        self._open_above_N = math.inf
+        specimen = test.specimen
+        self._notch_mm, self._widest_mm = specimen.notch_depth_mm, specimen.widest_crack_mm or math.inf
         self._events: list[tuple[str, str]] = []
-        # A `notched` part's widest crack is only the end of its table of K.
-        span_mm = None if specimen.geometry == "notched" else specimen.widest_crack_mm
-        if gauge is not None and span_mm is not None:
-            johnson = Johnson(span_mm, gauge.probe_distance_mm, self._start_mm)
-            self._gauge = PotentialGauge(johnson, self._start_mm, _LONGEST_SHARE * span_mm)
-            self._open_above_N = gauge.open_above * plan.block_peak_N
-        elif gauge is not None:
-            text = (
-                f'Potential drop has no calibration for a "{specimen.geometry}" specimen. Its readings are recorded, '
-                "but give no crack length, so no crack condition in [stop] or [[loading.when]] is met by them."
-            )
-            has_conditions = test.stop_length_mm is not None or bool(plan.when)
-            self._events.append(("warning" if has_conditions else "note", text))
-        self._filter = CrackFilter()
-        self._initiation_extension_mm = test.models.initiation_extension_mm
-        initiation_mm = specimen.notch_depth_mm + self._initiation_extension_mm
-        engineering_mm = specimen.notch_depth_mm + ENGINEERING_CRACK_MM
-        self._initiation = Milestone(math.inf if specimen.precracked else initiation_mm)
-        self._engineering = Milestone(engineering_mm if self._start_mm < engineering_mm else math.inf)
+        self._potential: PotentialGauge | None = None
+        if rig.crack_gauge is not None:
+            try:
+                self._potential = PotentialGauge(test, rig.crack_gauge, plan)
+            except NoCalibration as cause:
+                matters = test.stop_length_mm is not None or plan.when or rig.crack_gauge.calibration != "johnson"
+                text = (
+                    f"Potential drop has no calibration {cause}. Its readings are recorded, but give no crack length, "
+                    "so no crack condition in [stop] or [[loading.when]] is met by them."
+                )
+                self._events.append(("warning" if matters else "note", text))
+        self._clip = ClipGauge(test, rig.daq.clip_position, plan)
+        self._fusion = Fusion(specimen.start_length_mm)
+        self._milestones = Milestones(test)
+        self._gauge_stale_s = _STALE_READINGS * max(rig.crack_gauge.interval_s if rig.crack_gauge else 0.0, 1.0)
+        self._seen_stale_s = _STALE_PICTURES * rig.camera.interval_s if rig.camera else _STALE_MANUAL_S
         self.length_mm: float | None = None
         self.sigma_mm: float | None = None
-        self._last_cycle = 0
-        self._used_cycle = 0
-        self._unused = 0
-        self._warned = False
+        self.recalibrated_mm = 0.0
+        """The sum of the steps in `length_mm` that were recalibration and not growth."""
+        self._told: list[str] = []  # the troubles that stand
+        self._cycle, self._cycle_s = 0, 0.0
+        self._best_cycle, self._best_s = 0, 0.0
+        self._unmeasured_s = 0.0  # under load
 
     @property
     def initiation_cycle(self) -> int | None:
-        return self._initiation.cycle
+        return self._milestones.initiation.cycle
+
+    @property
+    def blind(self) -> str:
+        """Why no gauge has given a length for long. Empty while one does, and where there is none."""
+        if self._gauges():
+            return ""
+        lost = (gauge for gauge in (self._potential, self._clip) if gauge and gauge.lost)
+        return next((f"the {gauge.name} gives no length: {gauge.lost}" for gauge in lost), "")
+
+    @property
+    def doubt(self) -> str:
+        """Why the length must not raise a load. Empty while it may."""
+        if self.length_mm is None:
+            return "the crack has not been measured yet"
+        gauges, seen = self._gauges(), self._fusion.seen
+        rate_mm = gauges[0].rate_mm if gauges else seen.rate_mm
+        too_old = self._unmeasured_s > (self._gauge_stale_s if gauges else self._seen_stale_s)
+        if too_old or rate_mm * (self._cycle - self._best_cycle) > _STALE_GROWTH_MM:
+            return f"the crack has not been measured since cycle {self._best_cycle:,}"
+        if any(gauge.jumpy for gauge in gauges) or (seen.leapt and not gauges):
+            return "the crack readings jump"
+        return self.blind or self._fusion.disagreement(gauges, self._cycle)
+
+    def advance(self, time_s: float, cycle: int) -> None:
+        """The error bar widens while the crack goes unmeasured."""
+        if cycle > self._cycle:
+            self._unmeasured_s += min(time_s - self._cycle_s, _SLOWEST_CYCLE_S)
+            self._cycle, self._cycle_s = cycle, time_s
+            if self.sigma_mm is not None and self._unmeasured_s > 2:
+                self.sigma_mm = max(self.sigma_mm, self._fusion.estimate(self._gauges(), cycle)[1])
 
     def feed_potential(
         self, reading: PotentialReading, time_s: float, cycle: int, force_min_N: float
     ) -> dict[str, Rows]:
-        """Rows by table: always the raw reading, and a best estimate if it was used.
-
-        `force_min_N` is the least force while the active probe was read.
-        """
-        length_mm = self._measure(reading, cycle) if force_min_N > self._open_above_N else math.nan
-        used = not math.isnan(length_mm) and self._filter.feed(cycle, length_mm)
-        when: Rows = {"time_s": np.array([time_s]), "cycle": np.array([cycle])}
-        tables: dict[str, Rows] = {}
-        reading_sigma_mm = math.nan
-        if self._gauge is not None and self._gauge.baseline:
-            self.length_mm = best_mm = max(self._filter.length_mm, self._start_mm)
-            shared_mm = math.hypot(self._gauge.baseline["sigma_mm"], CALIBRATION_SHARE * (best_mm - self._start_mm))
-            self.sigma_mm = math.hypot(self._filter.sigma_mm(cycle), shared_mm)
+        """`force_min_N` is the least force while the active probe was read."""
+        row, best = potential_row(reading, time_s, cycle, force_min_N), {}
+        if gauge := self._potential:
+            length_mm, used = gauge.feed(reading, time_s, cycle, force_min_N)
+            best = self._after_reading(gauge, used, time_s, cycle)
             if used:
-                reading_sigma_mm = math.hypot(self._filter.noise_mm, shared_mm)
-                tables["crack/best"] = {**when, "length_mm": np.array([best_mm]), "sigma_mm": np.array([self.sigma_mm])}
-                self._note_milestones(cycle, best_mm)
-        if self._gauge is not None:
-            self._note_use(cycle, used)
-        tables["crack/potential_drop"] = {
-            **when,
-            "length_mm": np.array([length_mm if used else math.nan]),
-            "sigma_mm": np.array([reading_sigma_mm]),
-            "forward_V": np.array([reading.forward_V]),
-            "reverse_V": np.array([reading.reverse_V]),
-            "reference_forward_V": np.array([reading.reference_forward_V]),
-            "reference_reverse_V": np.array([reading.reference_reverse_V]),
-            "force_min_N": np.array([force_min_N]),
-            "used": np.array([int(used)]),
-        }
-        return tables
+                row["length_mm"][0], row["sigma_mm"][0], row["used"][0] = length_mm, gauge.reading_sigma_mm, 1
+                low_mm, high_mm = gauge.valid_mm
+                if not low_mm <= length_mm + 0.1 <= high_mm + 0.1 and self._is_news("range"):
+                    text = f"The potential drop's calibration holds from {low_mm:.4g} to {high_mm:.4g} mm only."
+                    self._events.append(("warning", f"{text} Lengths outside that are extrapolated."))
+        return _tables("potential_drop", row, best)
+
+    def feed_clip(self, reversals: Rows) -> dict[str, Rows]:
+        if not self._clip.calibrated and self._is_news("clip"):
+            text = (
+                "The clip gauge's compliance is recorded, but gives no crack length. That takes a compact specimen; or "
+                "a keyhole, disc or edge-bend one, with the gauge on the load line and the material's modulus."
+            )
+            self._events.append(("warning", text))
+        rows, best = [], []
+        for row in self._clip.feed(reversals):
+            rows.append(row)
+            when = float(row["time_s"][0]), int(row["cycle"][0])
+            best.append(self._after_reading(self._clip, bool(row["used"][0]), *when))
+        return _tables("compliance", join_rows(rows), join_rows(best))
+
+    def feed_sighting(self, sighting: Sighting, time_s: float, cycle: int) -> dict[str, Rows]:
+        length_mm, best = self._notch_mm + sighting.extension_mm, {}
+        if sighting.seen and length_mm < self._widest_mm:
+            sigma_mm = math.hypot(sighting.sigma_mm, _LEAST_SEEN_SIGMA_MM)
+            best = self._see(length_mm, sigma_mm, time_s, cycle, by_person=False)
+        return _tables("optical", optical_row(sighting, length_mm, time_s, cycle, used=bool(best)), best)
+
+    def feed_manual(
+        self, length_mm: float, sigma_mm: float | None, time_s: float, cycle: int, how: str
+    ) -> dict[str, Rows]:
+        sigma_mm = sigma_mm or _MANUAL_SIGMA_MM
+        best = self._see(length_mm, sigma_mm, time_s, cycle, by_person=True)
+        if not best:
+            expected_mm = self._fusion.seen.length_mm if self.length_mm is None else self.length_mm
+            text = (
+                f"The reading of {length_mm:.3f} mm was set aside: the crack is taken to be {expected_mm:.2f} mm. "
+                "If it is right, measure again: a second reading that agrees is taken up."
+            )
+            self._events.append(("warning", text))
+        return _tables("manual", manual_row(length_mm, sigma_mm, time_s, cycle, how, used=bool(best)), best)
 
     def take_events(self) -> list[tuple[str, str]]:
         """The kind and text of each event since the last call."""
         events, self._events = self._events, []
         return [(kind, text) for kind, text in events]
 
-    def calibration(self) -> dict[str, Any]:
-        """All that turns the raw readings into lengths. Empty without a gauge."""
-        if self._gauge is None or self._settings is None:
+    def calibrations(self) -> dict[str, Any]:
+        """All that turns each gauge's raw readings into its own lengths."""
+        found = {"potential_drop": self._potential.calibration() if self._potential else {}}
+        return found | ({"compliance": self._clip.calibration()} if self._clip.started else {})
+
+    def _gauges(self) -> list[Gauge]:
+        return [gauge for gauge in (self._potential, self._clip) if gauge and gauge.started and not gauge.lost]
+
+    def _after_reading(self, gauge: Gauge, used: bool, time_s: float, cycle: int) -> Rows:
+        cause = gauge.lost
+        began = cause and f"The {gauge.name} gives no crack length: {cause}."
+        self._tell(gauge.name, began, f"The {gauge.name} gives crack lengths again.")
+        if not used:
             return {}
-        return {
-            "method": self._settings.calibration,
-            "probe_distance_mm": self._settings.probe_distance_mm,
-            "open_above_N": self._open_above_N,
-            "start_length_mm": self._start_mm,
-            "baseline": dict(self._gauge.baseline) or None,
-        }
+        gauges = self._gauges()
+        self._fusion.compare(gauges, cycle)
+        return self._best(gauges, time_s, cycle, 1)
 
-    def _measure(self, reading: PotentialReading, cycle: int) -> float:
-        if self._gauge is None:
-            return math.nan
-        length_mm = self._gauge.length_mm(reading)
-        if self.length_mm is None and self._gauge.baseline:
-            self._filter.start(cycle, self._start_mm, self._gauge.baseline["noise_mm"])
-        return length_mm
+    def _see(self, length_mm: float, sigma_mm: float, time_s: float, cycle: int, *, by_person: bool) -> Rows:
+        """The row of the best estimate, or none if the reading was set aside."""
+        gauges, fusion = self._gauges(), self._fusion
+        before_mm = fusion.estimate(gauges, cycle)[0]
+        if not fusion.see(gauges, cycle, length_mm, sigma_mm, by_person=by_person):
+            self._tell_disagreement(gauges, cycle)
+            return {}
+        if gauges:
+            self.recalibrated_mm += fusion.estimate(gauges, cycle)[0] - before_mm
+        if (gauge := fusion.overcorrected(gauges, cycle)) and self._is_news("correction"):
+            text = (
+                f"The {gauge.name} disagrees with the lengths seen, and has been corrected by "
+                f"{gauge.correction_mm:+.2f} mm. Check its calibration, the starting length and the picture's scale."
+            )
+            self._events.append(("warning", text))
+        return self._best(gauges, time_s, cycle, CONFIRMED if by_person else _PICTURE_WEIGHT)
 
-    def _note_milestones(self, cycle: int, length_mm: float) -> None:
-        if self._initiation.confirmed_by(cycle, length_mm):
-            text = f"A crack has started: {self._initiation_extension_mm:g} mm at cycle {self._initiation.cycle:,}."
-            self._events.append(("initiation", text))
-        if self._engineering.confirmed_by(cycle, length_mm):
-            text = f"The crack reached {ENGINEERING_CRACK_MM:g} mm of extension at cycle {self._engineering.cycle:,}."
-            self._events.append(("crack", text))
+    def _best(self, gauges: list[Gauge], time_s: float, cycle: int, weight: int) -> Rows:
+        # A picture or a clip reading arrives late, and the table stays in order.
+        self._best_s, self._best_cycle = time_s, cycle = max(time_s, self._best_s), max(cycle, self._best_cycle)
+        length_mm, self.sigma_mm = self._fusion.estimate(gauges, cycle)
+        self.length_mm = length_mm = max(length_mm, self._notch_mm)
+        self._unmeasured_s = 0.0
+        self._events += self._milestones.feed(cycle, length_mm, self.sigma_mm, weight)
+        self._tell_disagreement(gauges, cycle)
+        return one_row(time_s=time_s, cycle=cycle, length_mm=length_mm, sigma_mm=self.sigma_mm)
 
-    def _note_use(self, cycle: int, used: bool) -> None:
-        if used:
-            if self._warned:
-                self._events.append(("note", "Potential-drop readings can be used again."))
-            self._unused, self._used_cycle, self._warned = 0, cycle, False
-        elif cycle > self._last_cycle:
-            self._unused += 1
-            long_ago = self._unused >= _UNUSED_READINGS and cycle - self._used_cycle > self._cycles_per_block
-            if long_ago and not self._warned:
-                self._warned = True
-                text = (
-                    f"No potential-drop reading could be used since cycle {self._used_cycle:,}, so the crack is not "
-                    "being measured. Check the leads and the current. A reading counts only if the force stays above "
-                    f"{self._open_above_N / 1000:.3g} kN while it is taken (crack_gauge.open_above)."
-                )
-                self._events.append(("warning", text))
-        self._last_cycle = cycle
+    def _tell_disagreement(self, gauges: list[Gauge], cycle: int) -> None:
+        cause = self._fusion.disagreement(gauges, cycle)
+        began = cause and f"The crack readings disagree: {cause}. Measure the crack, and enter the reading."
+        self._tell("disagreement", began, "The crack readings no longer disagree.")
+
+    def _tell(self, trouble: str, began: str, ended: str) -> None:
+        """Once when it begins, and once when it ends. `began` is empty while all is well."""
+        if began and self._is_news(trouble):
+            self._events.append(("warning", began))
+        elif not began and trouble in self._told:
+            self._told.remove(trouble)
+            self._events.append(("note", ended))
+
+    def _is_news(self, trouble: str) -> bool:
+        if news := trouble not in self._told:
+            self._told.append(trouble)
+        return news
+
+
+def _tables(source: str, rows: Rows, best: Rows) -> dict[str, Rows]:
+    return {f"crack/{name}": each for name, each in ((source, rows), ("best", best)) if each}

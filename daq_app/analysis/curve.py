@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from daq_app.analysis.correction import corrected_curve
 from daq_app.analysis.curve_table import LengthIs, table_readings
 from daq_app.arrays import Floats, Rows
 from daq_app.errors import InputError
@@ -64,8 +65,10 @@ def curve_of_readings(readings: Rows, source: str) -> Curve:
 
 
 def _run_curve(run: Run, test: FatigueTest, source: str) -> Curve:
-    readings = run.sample("crack/best", _MOST_RUN_READINGS, ("cycle", "length_mm"))
-    curve = curve_of_readings(readings, source)
+    corrected = corrected_curve(run)
+    curve = curve_of_readings(corrected or run.sample("crack/best", _MOST_RUN_READINGS, ("cycle", "length_mm")), source)
+    if corrected:
+        curve = replace(curve, notes=("its lengths are corrected from the fracture surface.", *curve.notes))
     own = thaw(run.setup).specimen
     if own.model_dump(exclude={"id"}) != test.specimen.model_dump(exclude={"id"}):
         if curve.length_mm.max() >= (test.specimen.widest_crack_mm or np.inf):

@@ -6,9 +6,12 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from daq_app.analysis.crack import CrackTracker
+from daq_app.analysis.crack_rows import manual_row, optical_row, potential_row
 from daq_app.analysis.forecast import Forecast, LifeForecast
 from daq_app.analysis.loops import LoopAnalysis
+from daq_app.analysis.notch_gauge import NotchGaugeWatch
 from daq_app.analysis.optical import Sighting
+from daq_app.analysis.recalibration import SteadyGrowth
 from daq_app.analysis.stress_damage import StressDamage
 from daq_app.analysis.stress_life import planned_wear
 from daq_app.arrays import Rows, one_row
@@ -32,11 +35,14 @@ class Analysis(Stateful):
     An error in one part (loops, crack or forecast) switches that part off for good: it then shows nothing.
     """
 
-    _saved = ("loops", "crack", "life", "stress", "_failed", "_forecast_due_s")
+    _saved = ("loops", "crack", "life", "stress", "_failed", "_forecast_due_s", "_notch_gauge", "_growth")
 
     def __init__(self, test: FatigueTest, rig: RigSetup, plan: Plan) -> None:
         self.loops = LoopAnalysis(test)
         self.crack = CrackTracker(test, rig, plan)
+        self._notch_gauge = NotchGaugeWatch(test, plan)
+        self._growth = SteadyGrowth()
+        self._notch_mm = test.specimen.notch_depth_mm
         self.life = LifeForecast(test, plan)
         planned = planned_wear(test, plan)
         self.stress = StressDamage(test, plan, planned) if planned else None
@@ -63,19 +69,28 @@ class Analysis(Stateful):
     @property
     def blind(self) -> str:
         """Why the crack is not being measured, although readings come. Empty while it is."""
-        return "its analysis has failed" if _CRACK in self._failed else ""
+        return "its analysis has failed" if _CRACK in self._failed else self.crack.blind
+
+    @property
+    def doubt(self) -> str:
+        """Why the crack's length must not raise a load. Empty while it may."""
+        return "the crack's analysis has failed" if _CRACK in self._failed else self.crack.doubt
 
     @property
     def health(self) -> dict[str, str]:
-        return dict(self._failed)
+        failure = self._notch_gauge.failure
+        return self._failed | ({"notch gauge": f"failed: {failure}"} if failure else {})
 
     def feed(self, reversals: Rows, position: Position, time_s: float) -> Tables:
         """`reversals` are rows of that table, which bring the test to `position`."""
         self._position = position
         tables: Tables = {}
-        if reversals and (loops := self._attempt(_LOOPS, lambda: self._with_wear(self.loops.feed(reversals)))):
+        if reversals and (loops := self._attempt(_LOOPS, lambda: self._close_loops(reversals))):
             tables["loops"] = loops
             self._attempt(_FORECAST, lambda: self.life.feed_loops(loops))
+        self._attempt(_CRACK, lambda: self.crack.advance(time_s, position.cycles))
+        if "clip_mm" in reversals:
+            tables |= self._follow_crack(self._attempt(_CRACK, lambda: self.crack.feed_clip(reversals)) or {})
         if time_s >= self._forecast_due_s and position.cycles != self._forecast_cycle:
             self._forecast_due_s, self._forecast_cycle = time_s + _FORECAST_EVERY_S, position.cycles
             self._forecast = forecast = None if self._failed else self._attempt(_FORECAST, self._remaining)
@@ -87,17 +102,21 @@ class Analysis(Stateful):
     def feed_potential(self, reading: PotentialReading, force_min_N: float, time_s: float) -> Tables:
         cycle = self._position.cycles
         tables = self._attempt(_CRACK, lambda: self.crack.feed_potential(reading, time_s, cycle, force_min_N))
-        if tables is None:
-            volts = {name: value for name, value in vars(reading).items() if name.endswith("_V")}
-            return {"crack/potential_drop": one_row(time_s=time_s, cycle=cycle, force_min_N=force_min_N, **volts)}
-        return self._follow_crack(tables)
+        return self._follow_crack(
+            tables or {"crack/potential_drop": potential_row(reading, time_s, cycle, force_min_N)}
+        )
 
     def feed_sighting(self, sighting: Sighting, time_s: float, cycle: int) -> Tables:
-        return {}
+        if tables := self._attempt(_CRACK, lambda: self.crack.feed_sighting(sighting, time_s, cycle)):
+            return self._follow_crack(tables)
+        length_mm = self._notch_mm + sighting.extension_mm
+        return {"crack/optical": optical_row(sighting, length_mm, time_s, cycle, used=False)}
 
     def feed_manual(self, length_mm: float, sigma_mm: float | None, time_s: float, how: str) -> Tables:
-        row = one_row(time_s=time_s, cycle=self._position.cycles, length_mm=length_mm, sigma_mm=sigma_mm or math.nan)
-        return {"crack/manual": row}
+        cycle = self._position.cycles
+        if tables := self._attempt(_CRACK, lambda: self.crack.feed_manual(length_mm, sigma_mm, time_s, cycle, how)):
+            return self._follow_crack(tables)
+        return {"crack/manual": manual_row(length_mm, sigma_mm or math.nan, time_s, cycle, how, used=False)}
 
     def finish(self) -> Tables:
         return {"loops": self._attempt(_LOOPS, lambda: self._with_wear(self.loops.finish())) or {}}
@@ -121,14 +140,25 @@ class Analysis(Stateful):
         return values
 
     def calibrations(self) -> dict[str, Any]:
-        return {"potential_drop": self.crack.calibration()}
+        return self.crack.calibrations()
 
     def _follow_crack(self, tables: Tables) -> Tables:
         if tables.get("crack/best") and (length_mm := self.crack.length_mm) is not None:
-            self._attempt(_FORECAST, lambda: self.life.feed_crack(self._position.cycles, length_mm, self.cracked))
+            steady_mm = self._growth.feed(length_mm, self.crack.recalibrated_mm)
+            self._attempt(_FORECAST, lambda: self.life.feed_crack(self._position.cycles, steady_mm, self.cracked))
             if self.cracked:  # the crack now relieves the notch root, where the gauge sits
                 self.loops.void_gauge()
         return tables
+
+    def _close_loops(self, reversals: Rows) -> Rows:
+        watch, sound = self._notch_gauge, not self._notch_gauge.failure
+        loops = self.loops.feed(watch.feed(reversals))
+        if sound and watch.failure:
+            self.loops.void_gauge()
+            usual = " That is usual once a crack has started." * self.cracked
+            text = f"The notch gauge has failed, and is no longer used: {watch.failure}.{usual}"
+            self._events.append(("note" if self.cracked else "warning", text))
+        return self._with_wear(loops)
 
     def _with_wear(self, loops: Rows) -> Rows:
         return self.stress.feed(loops) if self.stress else loops

@@ -7,6 +7,7 @@ import typer
 
 from daq_app.cli import (
     check,
+    correct,
     emulate,
     fit_notch,
     forecast,
@@ -37,6 +38,7 @@ app.command()(emulate.emulate)
 app.command()(inspect.inspect)
 app.command()(predict.predict)
 app.command()(reduce.reduce)
+app.command()(correct.correct)
 app.command()(forecast.forecast)
 app.command()(fit_notch.fit_notch)
 app.command()(measure.measure)

@@ -33,6 +33,10 @@ def bench_spec(test: FatigueTest, rig: RigSetup, plan: Plan, seed: int | None) -
         lag_s=rig.simulation.lag_s,
         noise=rig.simulation.noise,
         scatter=rig.simulation.scatter,
+        potential_error=rig.simulation.potential_error,
+        potential_drift_per_s=rig.simulation.potential_drift / 3600,
+        reference_probe=rig.simulation.reference_probe,
+        clip_gauge=rig.simulation.clip_gauge,
     )
     return spec, notes
 
@@ -60,7 +64,7 @@ def _shape(test: FatigueTest, rig: RigSetup, material: Material) -> Geometry:
             )
     build = {"keyhole": geometry.keyhole, "compact": geometry.compact, "disc": geometry.disc}[specimen.geometry]
     plate = build(material, cut, specimen.width_mm, specimen.thickness_mm)
-    if gauge is None or gauge.calibration == "johnson":
+    if gauge is None or gauge.calibration != "compact":
         return plate
     # The leads are fixed where the rig's calibration expects them.
     return replace(plate, potential=compact_potential(plate.length_mm, specimen.width_mm))

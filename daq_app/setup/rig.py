@@ -19,6 +19,12 @@ class Simulation(Section):
     noise: Annotated[Number, Field(ge=0)] = 1.0
     """A multiplier on the noise of every sensor."""
     scatter: Flag = True
+    potential_error: Annotated[Number, Field(ge=-0.5, le=0.5)] = 0.0
+    """The share by which the potential drop overstates growth."""
+    potential_drift: Annotated[Number, Field(ge=-0.1, le=0.1)] = 0.0
+    """The share by which the active probe's potential rises in an hour, unseen by the reference probe."""
+    reference_probe: Flag = True
+    clip_gauge: Flag = False
 
     @field_validator("lag_s")
     @classmethod

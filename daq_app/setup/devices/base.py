@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from daq_app.setup.devices.calibration_table import CalibrationTable
 from daq_app.setup.fields import Force, Frequency, Interval, Length, Number, PixelSize, PositiveForce, Section
 from daq_app.setup.units import format_force
 
@@ -44,6 +45,8 @@ class DaqKeys(Section):
     read_interval_s: Interval = 0.05
     reversal_gate_N: PositiveForce | None = None
     """None: chosen from the test's smallest force range."""
+    clip_position: Literal["load-line", "front-face"] = "load-line"
+    """Where the gauge on the channel `clip_mm` sits, if there is one."""
 
     @model_validator(mode="after")
     def _reads_often_enough(self) -> Self:
@@ -56,13 +59,21 @@ class DaqKeys(Section):
 
 class CrackGaugeKeys(Section):
     interval_s: Interval = 1.0
-    calibration: Literal["johnson"] = "johnson"
+    calibration: Literal["johnson", "compact", "table"] = "johnson"
+    table: CalibrationTable | None = None
+    """The lab's own calibration. The file names it; the record holds its rows."""
     probe_distance_mm: Length = 8.0
     """From the crack plane to one probe."""
     open_above: Annotated[Number, Field(ge=0, lt=1)] = 0.05
     """The share of the block's peak force above which the crack counts as open."""
     dwell_at: _Share | None = None
     """The share of the block's peak force at which the loading pauses for each reading. None: it never pauses."""
+
+    @model_validator(mode="after")
+    def _has_a_table_if_it_needs_one(self) -> Self:
+        if (self.calibration == "table") != (self.table is not None):
+            raise ValueError('calibration = "table" and a file, such as table = "calibration.csv", go together')
+        return self
 
 
 class CameraKeys(Section):
@@ -87,6 +98,7 @@ class SimulatedFrame(FrameKeys):
 
 class SimulatedDaq(DaqKeys):
     driver: Literal["simulated"]
+    clip_position: Literal["load-line"] = "load-line"
 
 
 class SimulatedCrackGauge(CrackGaugeKeys):
