@@ -146,6 +146,8 @@ class JournalThread:
     def _drain(self) -> None:
         with closing(journal.open_for_writing(self._folder / JOURNAL)) as connection:
             self._opened.set()
+            if self._failure:  # folding the log into the journal would use up the reserve on rows that are saved
+                connection.execute("PRAGMA wal_autocheckpoint=0")
             while commit := self._next():
                 self._suffer_injected_faults()
                 self._write(connection, commit)

@@ -22,7 +22,7 @@ class Worker:
         lifeline, self._lifeline = os.pipe()
         try:
             self._process = subprocess.Popen(
-                [sys.executable, "-m", __name__, job, str(folder.absolute()), "--with-runner"],
+                [sys.executable, "-m", __name__, job, str(folder.absolute())],
                 cwd=Path(__file__).parents[2],  # imports this very package, whatever the user's folder holds
                 stdin=lifeline,
                 stdout=subprocess.PIPE,
@@ -73,9 +73,8 @@ def _main(job: str, folder: Path) -> None:
     from daq_app.record.lock import seal_lock
     from daq_app.record.sealing import finish, seal
 
-    if "--with-runner" in sys.argv:
-        # After the imports: on Windows a library cannot load while a thread waits on standard input.
-        threading.Thread(target=_die_with_runner, daemon=True).start()
+    # After the imports: on Windows a library cannot load while a thread waits on standard input.
+    threading.Thread(target=_die_with_runner, daemon=True).start()
     answer: dict[str, object] = {"forget": {}}
     try:
         with seal_lock(folder):
