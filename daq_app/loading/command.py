@@ -1,7 +1,7 @@
 """The force command, sample by sample.
 
-Every move is half a cosine, so the command and its slope are continuous wherever two moves meet. A move is cut short
-only by slowing its own clock to a standstill, which keeps both continuous too.
+A move is half a cosine, unless the test asks for a straight one, so the command and its slope are continuous wherever
+two meet. A move is cut short only by slowing its own clock to a standstill, which keeps both continuous too.
 """
 
 import math
@@ -11,6 +11,7 @@ import numpy as np
 from numba import njit
 
 from daq_app.arrays import Floats
+from daq_app.loading.compensation import Compensation
 from daq_app.loading.plan import Stretch
 from daq_app.loading.sequence import Move, Sequence
 from daq_app.loading.timeline import Timeline, Turn
@@ -18,12 +19,21 @@ from daq_app.loading.timeline import Timeline, Turn
 RAMP_S = 1.0
 """Time taken to unload, and the least time taken by the first move away from no load."""
 _BRAKE_S = 0.02
+_RUN_IN_S = 1.0  # after a rest the frame follows differently, so compensation waits
 _SLOW_MOVE_S = 0.25  # a hold does not wait for a longer move to end
 
 
 @njit(cache=True)
 def _sweep(
-    out: Floats, at: int, origin: float, target: float, length: float, time: float, pace: float, push: float
+    out: Floats,
+    at: int,
+    origin: float,
+    target: float,
+    length: float,
+    time: float,
+    pace: float,
+    push: float,
+    straight: bool,
 ) -> tuple[int, float, float, bool]:
     """Fill `out` from `at` until it is full, the move is done or its clock stands. Times are in samples."""
     while at < len(out):
@@ -33,7 +43,8 @@ def _sweep(
         if time + pace > length:
             return at, time - length, pace, True
         time += pace
-        out[at] = origin + (target - origin) * 0.5 * (1.0 - math.cos(math.pi * time / length))
+        share = time / length if straight else 0.5 * (1.0 - math.cos(math.pi * time / length))
+        out[at] = origin + (target - origin) * share
         at += 1
     return at, time, pace, False
 
@@ -41,7 +52,9 @@ def _sweep(
 class Command:
     """Starts at rest at no load, and holds there until `proceed`."""
 
-    def __init__(self, sequence: Sequence, rate_hz: float, first_sample: int = 0) -> None:
+    def __init__(
+        self, sequence: Sequence, rate_hz: float, first_sample: int = 0, compensation: Compensation | None = None
+    ) -> None:
         self.timeline = Timeline(sequence.start)
         self.sample = first_sample
         """The next one to be rendered."""
@@ -50,6 +63,11 @@ class Command:
         """Sample and level of the last peak rendered."""
         self.steps_opened: deque[tuple[int, Stretch]] = deque()
         self.ran_out = False
+        self.waits: deque[str] = deque()
+        """The words of each `wait` step at which it has begun to hold."""
+        self._compensation = compensation
+        self._steady_from = first_sample
+        self._straight = False
         self._sequence = sequence
         self._rate_hz = rate_hz
         self._holding = True
@@ -62,7 +80,7 @@ class Command:
         self._next: Move | None = None
         self._place = sequence.start
         self._turn: Turn | None = None
-        self._origin_N = self._length = self._time = 0.0
+        self._origin_N = self._target_N = self._length = self._time = 0.0
         self._pace = 1.0
 
     def hold(self, unloaded: bool = False) -> None:
@@ -115,6 +133,7 @@ class Command:
             at = reached
         if at < count:
             out[at:] = self._level_N
+            self._steady_from = self.sample + count + round(_RUN_IN_S * self._rate_hz)
         if at == count:
             self.rest_since = None
         elif at or self.rest_since is None:
@@ -130,16 +149,16 @@ class Command:
         braking = not final and (self._unloading or (self._holding and slow))
         push = (-1.0 if braking else 1.0) / (_BRAKE_S * self._rate_hz)
         reached, self._time, self._pace, done = _sweep(
-            out, at, self._origin_N, turn.level_N, self._length, self._time, self._pace, push
+            out, at, self._origin_N, self._target_N, self._length, self._time, self._pace, push, self._straight
         )
         if done:
-            self._level_N, self._turn, turn.end = turn.level_N, None, self.sample + reached
-            if turn.level_N > self._origin_N:
+            self._level_N, self._turn, turn.end = self._target_N, None, self.sample + reached
+            if self._target_N > self._origin_N:
                 self.last_peak = (self.sample + reached, turn.level_N)
         elif reached > at:
             self._level_N = float(out[reached - 1])
         if self._pace == 0.0 and self._unloading:
-            turn.level_N, self._turn, self._time = self._level_N, None, 0.0
+            turn.level_N, turn.key, self._turn, self._time = self._level_N, None, None, 0.0
         return reached
 
     def _begin(self, sample: int) -> bool:
@@ -156,27 +175,45 @@ class Command:
         move = self._next
         if self._holding and not self._midway:
             away_from_zero = (move.level_N - self._level_N) * self._level_N >= 0
-            if away_from_zero or move.duration_s > _SLOW_MOVE_S:
+            if away_from_zero or move.duration_s > _SLOW_MOVE_S or move.step is None:
                 return False
             if move.level_N * self._level_N < 0:
                 return self._start(sample, 0.0, move.duration_s)
-        duration_s = max(move.duration_s, RAMP_S) if self._first else move.duration_s
+        if move.wait is not None:
+            self.waits.append(move.wait)
+            self._next, self._holding = None, True
+            return False
+        duration_s = move.duration_s
+        if self._first and move.level_N != self._level_N:
+            duration_s = max(duration_s, RAMP_S)
         if self._dwell_N is not None and not self._holding:
             if self._level_N == self._dwell_N:
                 return False
             if self._level_N < self._dwell_N < move.level_N:
                 self._unloaded, self._first, self._midway = False, False, True
-                return self._start(sample, self._dwell_N, duration_s)
+                if move.straight:
+                    duration_s *= (self._dwell_N - self._level_N) / (move.level_N - self._level_N)
+                    self._next = move._replace(duration_s=max(move.duration_s - duration_s, _BRAKE_S))
+                return self._start(sample, self._dwell_N, duration_s, move.straight)
         if move.opens is not None:
             self.steps_opened.append((sample, move.opens))
         self._unloaded = self._unloaded and move.level_N == 0.0
         self._first = self._first and move.level_N == self._level_N
         self._next, self._place, self._midway = None, move.place, False
-        return self._start(sample, move.level_N, duration_s)
+        return self._start(sample, move.level_N, duration_s, move.straight, move)
 
-    def _start(self, sample: int, level_N: float, duration_s: float) -> bool:
-        self._origin_N, self._length, self._pace = self._level_N, duration_s * self._rate_hz, 1.0
-        self._turn = Turn(sample, level_N, self._place)
+    def _start(
+        self, sample: int, level_N: float, duration_s: float, straight: bool = False, move: Move | None = None
+    ) -> bool:
+        """A ramp that was given no time, as from a force other than the planned one, takes that of braking."""
+        self._turn = turn = Turn(sample, level_N, self._place)
+        rising = level_N > self._level_N
+        if duration_s > _SLOW_MOVE_S and not (move and move.step and duration_s == move.duration_s):
+            self._steady_from = max(self._steady_from, sample + round((duration_s + _RUN_IN_S) * self._rate_hz))
+        if self._compensation and move and move.step and sample >= self._steady_from:
+            self._compensation.trim(turn, move.step, move.at, rising)
+        self._origin_N, self._target_N, self._straight = self._level_N, level_N + turn.trim_N, straight
+        self._length, self._pace = (duration_s or _BRAKE_S) * self._rate_hz, 1.0
         if level_N != self._level_N:
-            self.timeline.add(self._turn, rising=level_N > self._level_N)
+            self.timeline.add(turn, rising)
         return True

@@ -6,6 +6,28 @@ from functools import cached_property
 import numpy as np
 
 from daq_app.arrays import Floats
+from daq_app.loading.k_control import KLaw
+
+
+@dataclass(frozen=True)
+class Segment:
+    """A ramp, or with no level a hold or a wait."""
+
+    label: str
+    level_N: float | None
+    duration_s: float
+    rate_N_per_s: float | None = None
+    straight: bool = True
+    wait: str | None = None
+    """Words for the operator, who is waited for."""
+
+    def seconds_from(self, level_N: float) -> float:
+        if self.rate_N_per_s is None or self.level_N is None:
+            return self.duration_s
+        return abs(self.level_N - level_N) / self.rate_N_per_s
+
+
+Path = tuple[Segment, ...]
 
 
 @dataclass(frozen=True)
@@ -18,6 +40,21 @@ class Stretch:
     repeats: int
     label: str
     """Its place in the test file, such as `loading.block[2]`."""
+    straight: bool = False
+    """A triangle wave, not a sine."""
+    rate_N_per_s: float | None = None
+    paced: bool = False
+    """It runs at the frequency of `[loading]`."""
+    before: Path = ()
+    """Played once, first. It adds no reversal."""
+    paths: tuple[Path, ...] = ()
+    """For cycles made of ramps and holds: the way to each level."""
+    law: KLaw | None = None
+    """For forces that follow the crack. `levels_N` are then those at the start."""
+
+    @cached_property
+    def span_N(self) -> float:
+        return float(np.ptp(self.levels_N))
 
     @property
     def cycles(self) -> float:
@@ -25,7 +62,7 @@ class Stretch:
 
     @property
     def seconds(self) -> float:
-        return float(self.durations_s.sum()) * self.repeats
+        return float(self.durations_s.sum()) * self.repeats + _seconds(self.before)
 
 
 @dataclass(frozen=True)
@@ -34,6 +71,7 @@ class Trigger:
 
     crack_length_mm: float
     stretches: tuple[Stretch, ...]
+    after: Path = ()
 
 
 @dataclass(frozen=True)
@@ -42,6 +80,8 @@ class Plan:
     block: tuple[Stretch, ...]
     when: tuple[Trigger, ...]
     """In order of crack length."""
+    after_first: Path = ()
+    after_block: Path = ()
 
     @cached_property
     def cycles_per_block(self) -> float:
@@ -49,20 +89,33 @@ class Plan:
 
     @cached_property
     def seconds_per_block(self) -> float:
-        return sum(stretch.seconds for stretch in self.block)
+        return sum(stretch.seconds for stretch in self.block) + _seconds(self.after_block)
 
     @cached_property
     def stretches(self) -> tuple[Stretch, ...]:
         return self.first + self.block + tuple(stretch for trigger in self.when for stretch in trigger.stretches)
 
     @cached_property
+    def segments(self) -> Path:
+        """Every ramp, hold and wait."""
+        paths = [self.after_first, self.after_block, *(trigger.after for trigger in self.when)]
+        paths += [path for stretch in self.stretches for path in (stretch.before, *stretch.paths)]
+        return tuple(segment for path in paths for segment in path)
+
+    @cached_property
+    def follows_crack(self) -> bool:
+        return any(stretch.law for stretch in self.stretches)
+
+    @cached_property
     def largest_force_N(self) -> float:
         """The largest magnitude anywhere in the test."""
-        return max(float(np.abs(stretch.levels_N).max()) for stretch in self.stretches)
+        return max(map(abs, self.force_range_N))
 
     @cached_property
     def force_range_N(self) -> tuple[float, float]:
-        levels_N = np.concatenate([stretch.levels_N for stretch in self.stretches])
+        others_N = [segment.level_N for segment in self.segments if segment.level_N is not None]
+        others_N += [force_N for stretch in self.stretches if stretch.law for force_N in stretch.law.range_N]
+        levels_N = np.concatenate([others_N, *(stretch.levels_N for stretch in self.stretches)])
         return float(levels_N.min()), float(levels_N.max())
 
     @cached_property
@@ -72,6 +125,10 @@ class Plan:
     @cached_property
     def smallest_range_N(self) -> float:
         return min(float(np.abs(np.diff(stretch.levels_N)).min()) for stretch in self.stretches)
+
+
+def _seconds(path: Path) -> float:
+    return sum(segment.duration_s for segment in path)
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,10 @@
 """The order in which a plan's levels are played."""
 
 from collections.abc import Iterator
-from itertools import count
 from typing import NamedTuple
 
-from daq_app.loading.plan import Plan, Stretch
+from daq_app.loading.k_control import KFollower, KLaw
+from daq_app.loading.plan import Path, Plan, Stretch, Trigger
 
 
 class Place(NamedTuple):
@@ -14,6 +14,8 @@ class Place(NamedTuple):
     moves_in_block: int = 0
     moves: int = 0
     triggers_played: int = 0
+    moves_spared: int = 0
+    """Those that a precrack was allowed and did not need."""
 
 
 BEGINNING = Place()
@@ -25,7 +27,7 @@ def moves_in(stretches: tuple[Stretch, ...]) -> int:
 
 def moves_owed(plan: Plan, place: Place) -> int:
     """Those still to play of the last `when` that was begun."""
-    untriggered = place.moves_in_block
+    untriggered = place.moves_in_block - place.moves_spared
     if place.block:
         untriggered += moves_in(plan.first) + (place.block - 1) * moves_in(plan.block)
     begun = sum(moves_in(trigger.stretches) for trigger in plan.when[: place.triggers_played])
@@ -33,7 +35,7 @@ def moves_owed(plan: Plan, place: Place) -> int:
 
 
 class Move(NamedTuple):
-    """Half a cycle."""
+    """Half a cycle, or a ramp or pause within one."""
 
     level_N: float
     duration_s: float
@@ -41,98 +43,162 @@ class Move(NamedTuple):
     """Once it is done."""
     opens: Stretch | None = None
     """The step of which this is the first move, the first time that step is played."""
+    straight: bool = False
+    step: Stretch | None = None
+    """With `at`, its number among that step's moves: set for a plain half cycle."""
+    at: int = 0
+    wait: str | None = None
 
 
 class Sequence:
-    """Gives one move after another: `first`, then the block again and again, with each `when` as it falls due."""
+    """Gives one move after another: `first`, then the block again and again, with each `when` as it falls due.
+
+    `most_cycles`, `most_blocks` and `frequency_hz` may be changed while it plays.
+    """
 
     def __init__(
         self, plan: Plan, most_cycles: int | None = None, most_blocks: int | None = None, start: Place = BEGINNING
     ) -> None:
         self.start = start
-        self._plan = plan
-        self._most_cycles = most_cycles
-        self._most_blocks = most_blocks
-        self._level_N = 0.0
-        self._rising: bool | None = None
-        self._moves = start.moves
-        self._triggers_due = self._triggers_played = start.triggers_played
-        self._stream = self._all()
+        self.most_cycles = most_cycles
+        self.most_blocks = most_blocks
+        self.frequency_hz: float | None = None
+        """In place of the plan's, for the steps that have none of their own."""
         self.end_reason = ""
+        self._plan = plan
+        self._level_N = self._length_mm = 0.0
+        self._rising: bool | None = None
+        self._block, self._done, self._moves, self._triggers_played, self._spared = start
+        self._triggers_due = self._triggers_played
+        self._in_trigger = False
+        self._opened: set[str] = set()
+        self._followers: dict[int, KFollower] = {}
+        self._stream = self._all()
 
     def crack_reached(self, length_mm: float) -> None:
-        while (
-            self._triggers_due < len(self._plan.when)
-            and length_mm >= self._plan.when[self._triggers_due].crack_length_mm
-        ):
-            self._triggers_due += 1
+        self._length_mm = length_mm
+        for follower in self._followers.values():
+            follower.crack_reached(length_mm)
+        due = sum(length_mm >= trigger.crack_length_mm for trigger in self._plan.when)
+        self._triggers_due = max(self._triggers_due, due)
 
     def next_move(self) -> Move | None:
-        """None once the count of cycles or blocks is reached; `end_reason` then says which."""
-        if self._most_cycles is not None and self._moves >= 2 * self._most_cycles:
-            self.end_reason = f"reached {self._most_cycles:,} cycles"
-            return None
-        return next(self._stream, None)
+        """None once the test is to end; `end_reason` then says why."""
+        if self.most_cycles is not None and self._moves >= 2 * self.most_cycles:
+            self.end_reason = f"reached {self.most_cycles:,} cycles"
+        move = None if self.end_reason else next(self._stream, None)
+        return None if self.end_reason else move
 
     def _all(self) -> Iterator[Move]:
         plan, start = self._plan, self.start
-        if start.block:
-            self._pass_over(plan.first)
-            # The way in which a block ends repeats after two blocks at most.
-            for _ in range(min(start.block - 1, 2 + (start.block - 1) % 2)):
-                self._pass_over(plan.block)
-        for block in count(start.block):
-            skip = start.moves_in_block if block == start.block else 0
-            if block == start.block and (owed := moves_owed(plan, start)) > 0:
-                before = self._level_N, self._rising
-                stretches = plan.when[start.triggers_played - 1].stretches
-                self._rising = False
-                yield from self._interlude(stretches, block, skip, moves_in(stretches) - owed)
-                self._level_N, self._rising = before
-            yield from self._section(plan.block if block else plan.first, block, skip)
-            if block == self._most_blocks:
-                self.end_reason = f"reached {block:,} block{'s' * (block > 1)}"
+        # Leave the level and direction as playing would. The way in which a block ends repeats after two at most.
+        blocks = [(plan.block, plan.after_block)] * min(start.block - 1, 2 + (start.block - 1) % 2)
+        for stretches, after in [(plan.first, plan.after_first), *blocks] if start.block else []:
+            list(self._play(stretches, after, moves_in(stretches)))
+        if (owed := moves_owed(plan, start)) > 0:
+            trigger = plan.when[start.triggers_played - 1]
+            before, self._rising = (self._level_N, self._rising), False
+            yield from self._interlude(trigger, moves_in(trigger.stretches) - owed)
+            self._level_N, self._rising = before
+        while True:
+            section = (plan.block, plan.after_block) if self._block else (plan.first, plan.after_first)
+            for move in self._play(*section, self._done):
+                yield move
+                # Only after a valley, so that every reversal of the interrupted step stays a reversal.
+                while self._triggers_played < self._triggers_due and not self._rising:
+                    self._triggers_played += 1
+                    yield from self._interlude(plan.when[self._triggers_played - 1], 0)
+            if self.most_blocks is not None and self._block >= self.most_blocks:
+                self.end_reason = f"reached {self._block:,} block{'s' * (self._block > 1)}"
                 return
+            self._block, self._done = self._block + 1, 0
 
-    def _section(self, stretches: tuple[Stretch, ...], block: int, done: int) -> Iterator[Move]:
-        for level_N, duration_s, counts, opens in self._play(stretches, done):
-            done += counts
-            place = Place(block, done, self._moves, self._triggers_played)
-            yield Move(level_N, duration_s, place, opens if block <= 1 else None)
-            # Only after a valley, so that every reversal of the interrupted step stays a reversal.
-            while self._triggers_played < self._triggers_due and not self._rising:
-                self._triggers_played += 1
-                yield from self._interlude(self._plan.when[self._triggers_played - 1].stretches, block, done)
+    def _interlude(self, trigger: Trigger, skip: int) -> Iterator[Move]:
+        self._in_trigger = True
+        yield from self._play(trigger.stretches, trigger.after, skip)
+        self._in_trigger = False
 
-    def _interlude(self, stretches: tuple[Stretch, ...], block: int, done: int, skip: int = 0) -> Iterator[Move]:
-        for level_N, duration_s, _, opens in self._play(stretches, skip):
-            yield Move(level_N, duration_s, Place(block, done, self._moves, self._triggers_played), opens)
-
-    def _pass_over(self, stretches: tuple[Stretch, ...]) -> None:
-        """Leave the level and the direction as playing them would."""
-        list(self._play(stretches, moves_in(stretches)))
-
-    def _play(self, stretches: tuple[Stretch, ...], skip: int) -> Iterator[tuple[float, float, bool, Stretch | None]]:
-        """All but the first `skip` moves."""
+    def _play(self, stretches: tuple[Stretch, ...], after: Path, skip: int) -> Iterator[Move]:
+        """All but the first `skip` moves. A pause that lies just at that place is played again."""
         for stretch in stretches:
-            opens = None if skip else stretch
-            points = list(zip(stretch.levels_N.tolist(), stretch.durations_s.tolist(), strict=True))
-            if len(points) == 2:
-                points, lead_in = self._join(points)
-                if lead_in and not skip:
-                    self._go(points[1][0])
-                    yield *points[1], False, opens
-                    opens = None
-            moves = len(points) * stretch.repeats
+            if stretch.before:
+                yield from self._follow(stretch.before, silently=skip > 0)
+                self._rising = False  # the step goes on up from here
+            moves = len(stretch.levels_N) * stretch.repeats
             first, skip = min(skip, moves), max(skip - moves, 0)
-            for at in range(first - 2, first) if first else ():
-                self._go(points[at % len(points)][0])
-            for at in range(first, moves):
-                level_N, duration_s = points[at % len(points)]
-                self._go(level_N)
-                self._moves += 1
-                yield level_N, duration_s, True, opens
-                opens = None
+            if stretch.paths:
+                yield from self._profile(stretch, stretch.paths, first)
+            elif stretch.law:
+                yield from self._following_crack(stretch, stretch.law, first)
+            else:
+                yield from self._cycles(stretch, first)
+        yield from self._follow(after)
+
+    def _cycles(self, stretch: Stretch, first: int) -> Iterator[Move]:
+        points = list(zip(stretch.levels_N.tolist(), stretch.durations_s.tolist(), strict=True))
+        if len(points) == 2:
+            points, lead_in = self._join(points)
+            if lead_in and not first:
+                yield self._half_cycle(stretch, *points[1], at=0, counts=False)
+        for at in range(first - 2, first) if first else ():
+            self._go(points[at % len(points)][0])
+        for at in range(first, len(points) * stretch.repeats):
+            yield self._half_cycle(stretch, *points[at % len(points)], at=at)
+
+    def _following_crack(self, stretch: Stretch, law: KLaw, first: int) -> Iterator[Move]:
+        if id(law) not in self._followers:
+            self._followers[id(law)] = KFollower(law, self._length_mm)
+        forces, duration_s, moves = self._followers[id(law)], float(stretch.durations_s[0]), 2 * stretch.repeats
+        if first:
+            self._level_N, self._rising = (forces.max_N, True) if first % 2 else (forces.min_N, False)
+        elif self._rising or forces.max_N <= self._level_N:
+            yield self._half_cycle(stretch, forces.min_N, duration_s, at=0, counts=False)
+        for at in range(first, moves):
+            if forces.done and at % 2 == 0:
+                self._done, self._spared = self._done + moves - at, self._spared + moves - at
+                return
+            yield self._half_cycle(stretch, forces.min_N if at % 2 else forces.max_N, duration_s, at=at)
+        if law.ends_step and first < moves and not forces.done:
+            self.end_reason = f"the precrack did not reach {law.end_mm:g} mm in {stretch.repeats:,} cycles"
+
+    def _profile(self, stretch: Stretch, paths: tuple[Path, ...], first: int) -> Iterator[Move]:
+        for at, path in enumerate(paths):
+            yield from self._follow(path[:-1], silently=at < first)
+            if at >= first:
+                self._count()
+            yield from self._follow(path[-1:], silently=at < first, opens=stretch if at == 0 else None)
+
+    def _follow(self, path: Path, *, silently: bool = False, opens: Stretch | None = None) -> Iterator[Move]:
+        for segment in path:
+            level_N = self._level_N if segment.level_N is None else segment.level_N
+            duration_s = segment.seconds_from(self._level_N)
+            self._go(level_N)
+            if not silently:
+                yield Move(level_N, duration_s, self._place(), self._opens(opens), segment.straight, wait=segment.wait)
+
+    def _half_cycle(self, stretch: Stretch, level_N: float, duration_s: float, at: int, counts: bool = True) -> Move:
+        if stretch.rate_N_per_s:
+            duration_s = max(duration_s, abs(level_N - self._level_N) / stretch.rate_N_per_s)
+        elif stretch.paced and self.frequency_hz:
+            duration_s = 0.5 / self.frequency_hz
+        self._go(level_N)
+        if counts:
+            self._count()
+        opens = None if at else self._opens(stretch)
+        return Move(level_N, duration_s, self._place(), opens, stretch.straight, stretch if counts else None, at)
+
+    def _count(self) -> None:
+        self._moves += 1
+        self._done += not self._in_trigger
+
+    def _place(self) -> Place:
+        return Place(self._block, self._done, self._moves, self._triggers_played, self._spared)
+
+    def _opens(self, stretch: Stretch | None) -> Stretch | None:
+        if stretch is None or stretch.label in self._opened or (self._block > 1 and not self._in_trigger):
+            return None
+        self._opened.add(stretch.label)
+        return stretch
 
     def _join(self, points: list[tuple[float, float]]) -> tuple[list[tuple[float, float]], bool]:
         """Order a cycle's two levels so that none is lost at the join, and say if the load must first go on past."""

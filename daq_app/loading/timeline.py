@@ -1,6 +1,7 @@
 """Which commanded move a measured reversal belongs to."""
 
 from collections import deque
+from collections.abc import Hashable
 from dataclasses import dataclass
 
 from daq_app.loading.sequence import BEGINNING, Place
@@ -14,6 +15,11 @@ class Turn:
     """The sample at which the move began."""
     level_N: float
     place: Place
+    trim_N: float = 0.0
+    """What compensation adds to the level."""
+    key: Hashable = None
+    """With `span_N`, what compensation learns it under."""
+    span_N: float = 0.0
     end: int = -1
     """The sample at which it ended, where that is known."""
 

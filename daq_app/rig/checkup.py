@@ -8,7 +8,7 @@ from pathlib import Path
 
 from daq_app.analysis.pipeline import Analysis
 from daq_app.errors import InputError
-from daq_app.loading.needs import unwatchable_limits
+from daq_app.loading.needs import unmet_needs
 from daq_app.loading.plan import Plan
 from daq_app.loading.steps import plan_loading
 from daq_app.record.folder import require_new
@@ -33,8 +33,8 @@ def check_up(test: FatigueTest, rig: RigSetup, folder: Path | None = None) -> li
     picture_bytes = 0
     try:
         devices = build_rig(test, rig, plan)
-        unwatchable = unwatchable_limits(
-            test, rig, devices.daq.channels, streamed=isinstance(devices.frame, StreamedFrame)
+        unwatchable = unmet_needs(
+            test, rig, plan, devices.daq.channels, streamed=isinstance(devices.frame, StreamedFrame)
         )
         findings += [Finding("test", line, "failed") for line in unwatchable]
         survey = Survey(devices, rig, plan)

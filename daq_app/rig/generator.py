@@ -18,6 +18,11 @@ def refused_steps(frame: GeneratorFrame, plan: Plan) -> Iterator[tuple[str, str]
             yield stretch.label, "this frame's generator cannot play a history"
             continue
         count = min(stretch.repeats, MOST_AT_ONCE)
-        cycling = Cycling(float(np.ptp(stretch.levels_N)) / 2, stretch.cycles / stretch.seconds, count)
+        cycling = Cycling(
+            float(np.ptp(stretch.levels_N)) / 2,
+            stretch.cycles / stretch.seconds,
+            count,
+            "triangle" if stretch.straight else "sine",
+        )
         if cause := frame.refusal(float(stretch.levels_N.mean()), cycling):
             yield stretch.label, cause

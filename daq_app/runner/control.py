@@ -66,7 +66,11 @@ class Control:
         for stretch in drive.take_steps():
             self._note_step(stretch)
         for kind, text in drive.take_notes():
-            observer.event(kind, text)
+            if kind != "wait":
+                observer.event(kind, text)
+            elif self.ending is None:
+                self.hold(f"waiting for the operator: {text}")
+                self.hold_reason = f"waiting for the operator: {text}"
         if self.ending is None:
             observer.read_instruments(self.phase is Phase.RUNNING)
             self._follow_crack()
@@ -155,7 +159,7 @@ class Control:
             self._seeing_s = observer.time_s
         elif observer.time_s - self._seeing_s > _BLIND_S and self._drive.commands:
             self._seeing_s = observer.time_s
-            if key := waits_on_crack(test, self.parts.plan, observer.counter.place.triggers_played):
+            if key := waits_on_crack(test, self.parts.plan, observer.counter.place):
                 self.act(Trip.by(Fault.BLIND, f"{key} depends on the crack, which is not being measured: {cause}"))
 
     def _note_step(self, stretch: Stretch) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from daq_app.errors import InputError
-from daq_app.loading.needs import unwatchable_limits, waits_on_crack
+from daq_app.loading.needs import unmet_needs, waits_on_crack
 from daq_app.loading.sequence import Place
 from daq_app.loading.steps import plan_loading
 from daq_app.record.folder import require_new
@@ -62,7 +62,9 @@ class Runner:
         self._stop_by: list[str] = []
         if devices.simulation is None and speed != 1:
             raise InputError(f"--speed is for the simulated rig, and {rig.source} runs in real time.")
-        refuse(unwatchable_limits(test, rig, devices.daq.channels, streamed=isinstance(devices.frame, StreamedFrame)))
+        refuse(
+            unmet_needs(test, rig, self._plan, devices.daq.channels, streamed=isinstance(devices.frame, StreamedFrame))
+        )
 
     @property
     def status(self) -> Status:

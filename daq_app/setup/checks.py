@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from daq_app.setup.devices.instron import refusals
 from daq_app.setup.fatigue_test import FatigueTest, Stop
-from daq_app.setup.loading import CyclesStep, Step, When
+from daq_app.setup.loading import CyclesStep, HistoryStep, Step, When
 from daq_app.setup.messages import problem, refuse
 from daq_app.setup.rig import RigSetup
 from daq_app.setup.units import format_force
@@ -60,15 +60,23 @@ def crack_problems(test: FatigueTest) -> Iterator[str]:
 def _force_faults(place: str, step: Step, rig: RigSetup) -> Iterator[tuple[str, str]]:
     if isinstance(step, CyclesStep):
         forces_N = [("min", step.min_N), ("max", step.max_N)]
-    else:
+    elif isinstance(step, HistoryStep):
         levels_N = step.levels_N
         forces_N = [("peak", float(levels_N.min())), ("peak", float(levels_N.max()))]
+    else:
+        forces_N = [("to", step.to_N)] if step.kind == "ramp" else []
     for key, force_N in forces_N:
-        for sign, limit_N, whose, rig_key in _force_limits(rig):
-            if sign * force_N > sign * limit_N:
-                beyond = f"{'above' if sign > 0 else 'below'} {whose} {format_force(limit_N)}"
-                yield f"{place}.{key}", f"{format_force(force_N)} is {beyond} ({rig.source}, {rig_key})"
-                break
+        if cause := beyond_rig(force_N, rig):
+            yield f"{place}.{key}", cause
+
+
+def beyond_rig(force_N: float, rig: RigSetup) -> str:
+    """Why this rig cannot apply or measure that force, if it cannot."""
+    for sign, limit_N, whose, rig_key in _force_limits(rig):
+        if sign * force_N > sign * limit_N:
+            beyond = f"{'above' if sign > 0 else 'below'} {whose} {format_force(limit_N)}"
+            return f"{format_force(force_N)} is {beyond} ({rig.source}, {rig_key})"
+    return ""
 
 
 def _force_limits(rig: RigSetup) -> Iterator[tuple[int, float, str, str]]:
@@ -84,17 +92,27 @@ def _force_limits(rig: RigSetup) -> Iterator[tuple[int, float, str, str]]:
 
 
 def _frequency_faults(place: str, step: Step, test: FatigueTest, rig: RigSetup) -> Iterator[tuple[str, str]]:
+    if step.kind == "ramp" or step.kind == "hold" or step.kind == "wait" or step.kind == "repeat":
+        return
+    if isinstance(step, CyclesStep | HistoryStep) and step.rate_N_per_s:
+        return  # judged on the plan
     frequency_hz = step.frequency_hz or test.loading.frequency_hz
     key = f"{place}.frequency" if step.frequency_hz else "loading.frequency"
-    most_hz, rate_hz = rig.frame.max_frequency_hz, rig.daq.sample_rate_hz
     if frequency_hz is None:
         if rig.frame.driver != "listen":
             yield key, 'a test needs a frequency to run, such as "20 Hz". Give it here or in every step'
-    elif frequency_hz > most_hz:
-        yield key, f"{frequency_hz:g} Hz is above this frame's {most_hz:g} Hz ({rig.source}, frame.max_frequency)"
-    elif rate_hz < LEAST_SAMPLES_PER_CYCLE * frequency_hz:
-        cause = (
+    elif cause := too_fast(frequency_hz, rig):
+        yield key, cause
+
+
+def too_fast(frequency_hz: float, rig: RigSetup) -> str:
+    """Why this rig cannot play or measure that frequency, if it cannot."""
+    most_hz, rate_hz = rig.frame.max_frequency_hz, rig.daq.sample_rate_hz
+    if frequency_hz > most_hz:
+        return f"{frequency_hz:g} Hz is above this frame's {most_hz:g} Hz ({rig.source}, frame.max_frequency)"
+    if rate_hz < LEAST_SAMPLES_PER_CYCLE * frequency_hz:
+        return (
             f"{frequency_hz:g} Hz leaves {rate_hz / frequency_hz:.3g} samples a cycle at {rate_hz:g} Hz "
             f"({rig.source}, daq.sample_rate). Finding the peaks takes at least {LEAST_SAMPLES_PER_CYCLE}"
         )
-        yield key, cause
+    return ""

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Annotated, Literal, Self
 
 from pydantic import (
+    AfterValidator,
     BeforeValidator,
     Field,
     InstanceOf,
@@ -15,10 +16,23 @@ from pydantic import (
 
 from daq_app.arrays import Floats
 from daq_app.errors import InputError
-from daq_app.setup.fields import Count, Force, Frequency, Length, PositiveForce, Section
+from daq_app.setup.fields import Count, Flag, Force, Frequency, Length, Number, PositiveForce, Section
 from daq_app.setup.history import History, load_history
+from daq_app.setup.program_steps import (
+    HoldStep,
+    KControlStep,
+    LoadingRate,
+    PrecrackStep,
+    RampStep,
+    Shape,
+    WaitStep,
+    one_of,
+)
 from daq_app.setup.units import format_force
 
+DEEPEST_REPEAT = 8
+MOST_STEPS = 100_000
+"""In a list of steps, with its repeats written out."""
 _READING_KEYS = ("column", "decimal", "encoding", "sheet")
 NameOrNumber = Annotated[str, BeforeValidator(lambda given: str(given) if type(given) is int else given)]
 
@@ -28,7 +42,10 @@ class CyclesStep(Section):
     min_N: Force
     max_N: Force
     count: Count
+    shape: Shape = "sine"
     frequency_hz: Frequency | None = None
+    rate_N_per_s: LoadingRate | None = Field(default=None, alias="rate")
+    """In place of a frequency. One that the step gives too is then the highest."""
 
     @field_validator("max_N")
     @classmethod
@@ -49,7 +66,9 @@ class HistoryStep(Section):
     history: InstanceOf[History] = Field(alias="file")
     peak_N: PositiveForce
     floor_N: Force | None = None
+    shape: Shape = "sine"
     frequency_hz: Frequency | None = None
+    rate_N_per_s: LoadingRate | None = Field(default=None, alias="rate")
 
     @field_validator("history", mode="before")
     @classmethod
@@ -83,14 +102,58 @@ class HistoryStep(Section):
         return self.history.levels_N(self.peak_N, self.floor_N)
 
 
-Step = CyclesStep | HistoryStep
-Steps = tuple[Annotated[Step, Field(discriminator="kind")], ...]
-
-
-def _has_a_step(steps: Steps) -> Steps:
+def _has_a_step(steps: "Steps") -> "Steps":
     if not steps:
         raise ValueError("needs at least one step")
     return steps
+
+
+class RepeatStep(Section):
+    kind: Literal["repeat"]
+    count: Count
+    steps: "Steps"
+
+    _check_steps = field_validator("steps")(_has_a_step)
+
+
+Step = CyclesStep | HistoryStep | RampStep | HoldStep | WaitStep | RepeatStep | KControlStep | PrecrackStep
+
+
+def _is_shallow(steps: object) -> object:
+    """Judged on the file's own lists, before anything follows them down."""
+    level = [steps]
+    for _ in range(DEEPEST_REPEAT + 1):
+        tables = [table for each in level if isinstance(each, list) for table in each if isinstance(table, dict)]
+        level = [table["steps"] for table in tables if "steps" in table]
+    if level:
+        raise ValueError(f"repeats are nested more than {DEEPEST_REPEAT} deep")
+    return steps
+
+
+def _size(step: Step) -> float:
+    """A history counts as one step for each 50 of its points, and repeats of one `cycles` step as one."""
+    if isinstance(step, RepeatStep):
+        size = sum(map(_size, step.steps))
+        return size if size == 1 and step.steps[0].kind == "cycles" else size * step.count
+    return max(len(step.history.values) / 50, 1.0) if isinstance(step, HistoryStep) else 1.0
+
+
+def _is_short(steps: tuple[Step, ...]) -> tuple[Step, ...]:
+    if sum(_size(step) for step in steps if isinstance(step, RepeatStep)) > MOST_STEPS:
+        raise ValueError(f"its repeats come to more than {MOST_STEPS:,} steps. The block itself repeats without limit")
+    return steps
+
+
+Steps = Annotated[
+    tuple[Annotated[Step, Field(discriminator="kind")], ...], BeforeValidator(_is_shallow), AfterValidator(_is_short)
+]
+
+
+def _placed(steps: tuple[Step, ...], place: str) -> Iterator[tuple[str, Step]]:
+    for number, step in enumerate(steps, start=1):
+        yield f"{place}[{number}]", step
+        if isinstance(step, RepeatStep):
+            yield from _placed(step.steps, f"{place}[{number}].steps")
 
 
 class When(Section):
@@ -104,8 +167,7 @@ class When(Section):
 
     @model_validator(mode="after")
     def _has_one_condition(self) -> Self:
-        if (self.crack_extension_mm is None) == (self.crack_length_mm is None):
-            raise ValueError("needs either crack_extension or crack_length, and not both")
+        one_of(crack_extension=self.crack_extension_mm, crack_length=self.crack_length_mm)
         return self
 
 
@@ -118,6 +180,9 @@ class Loading(Section):
     order: Literal["as-written", "low-high", "high-low", "shuffled"] = "as-written"
     """Of the block's steps, by their range of force. Every block has the same order."""
     seed: Annotated[int, Field(strict=True, ge=0)] = 0
+    compensation: Flag = False
+    compensation_limit: Annotated[Number, Field(gt=0, le=0.25)] = 0.1
+    """The share of a step's range that may be added at a peak or a valley."""
 
     _check_block = field_validator("block")(_has_a_step)
 
@@ -128,10 +193,19 @@ class Loading(Section):
             raise ValueError('does nothing without order = "shuffled"')
         return seed
 
+    @model_validator(mode="after")
+    def _steps_are_in_their_places(self) -> Self:
+        for place, step in self.placed_steps():
+            if step.kind == "precrack" and (place.count(".") > 1 or not place.startswith("loading.first")):
+                raise ValueError(f"{place} is a precrack, which belongs in `first` itself")
+            sorted_away = self.order != "as-written" and place.startswith("loading.block")
+            if sorted_away and step.kind in ("ramp", "hold", "wait"):
+                raise ValueError(f"order cannot move {place}, a {step.kind} step")
+        return self
+
     def placed_steps(self) -> Iterator[tuple[str, Step]]:
         """Every step with its place in the file, such as `loading.block[2]`, counted from 1."""
         lists = {"first": self.first, "block": self.block}
         lists |= {f"when[{number}].steps": when.steps for number, when in enumerate(self.when, start=1)}
         for name, steps in lists.items():
-            for number, step in enumerate(steps, start=1):
-                yield f"loading.{name}[{number}]", step
+            yield from _placed(steps, f"loading.{name}")

@@ -3,8 +3,9 @@
 from typing import Protocol
 
 from daq_app.analysis.reversals import Reversals
-from daq_app.loading.plan import Stretch
+from daq_app.loading.plan import Plan, Stretch
 from daq_app.loading.timeline import Turn
+from daq_app.setup import FatigueTest
 from drivers import FrameStatus
 
 
@@ -68,10 +69,16 @@ class Drive(Protocol):
         ...
 
     def take_notes(self) -> list[tuple[str, str]]:
-        """The kind and text of each event since the last call."""
+        """The kind and text of each event since the last call. After a "wait" it has begun to hold."""
         ...
 
-    def crack_reached(self, length_mm: float) -> None: ...
+    def crack_reached(self, length_mm: float) -> None:
+        """Only ever a length that can be trusted to raise the load."""
+        ...
+
+    def revise(self, test: FatigueTest, plan: Plan) -> None:
+        """The same steps, with another frequency in `[loading]` or another `[stop]`."""
+        ...
 
     def proceed(self) -> None:
         """Start, or go on after a hold."""

@@ -134,6 +134,9 @@ class GeneratorDrive:
         due = sum(length_mm >= trigger.crack_length_mm for trigger in self._plan.when)
         self._orders.triggers_due = max(self._orders.triggers_due, due)
 
+    def revise(self, test: FatigueTest, plan: Plan) -> None:
+        self._player.score = Score(plan, test.stop.cycles, test.stop.blocks)
+
     def proceed(self) -> None:
         with self._player.lock:
             self._orders.running, self._orders.retreating, self._player.holding = True, False, False

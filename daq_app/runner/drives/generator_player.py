@@ -96,7 +96,7 @@ class Player(threading.Thread):
         self.dwelling_at_N: float | None = None
         self.unloaded = False
         self._frame = frame
-        self._score = score
+        self.score = score
         self._place = place
         self._rate_hz = rate_hz
         self._none_N = none_N
@@ -146,7 +146,7 @@ class Player(threading.Thread):
     @property
     def _at_peak(self) -> bool:
         """A hold goes on to the next valley, so as not to park at the top of a cycle."""
-        leg = self._score.ahead(self._place)
+        leg = self.score.ahead(self._place)
         if self.motion is None or isinstance(leg, str):
             return False
         return bool(self._rising) and not leg.rising and self._level_N > 0 and leg.period_s <= 2 * _SLOW_RAMP_S
@@ -159,11 +159,11 @@ class Player(threading.Thread):
     def _advance(self) -> None:
         if self.motion is None:
             self._level_N = self._seen.force_N
-        leg = self._score.ahead(self._place, self.orders.triggers_due)
+        leg = self.score.ahead(self._place, self.orders.triggers_due)
         # Part of the way up, a trigger whose peak lies lower must wait for the next valley.
         deferring = self._is_passed(leg)
         if deferring:
-            leg = self._score.ahead(self._place)
+            leg = self.score.ahead(self._place)
         if isinstance(leg, str):
             self.end_reason = leg
             return
@@ -200,7 +200,7 @@ class Player(threading.Thread):
             return 0
         count = leg.moves // 2
         if leg.moves % 2 == 0:
-            then = self._score.ahead(leg.after(leg.moves))
+            then = self.score.ahead(leg.after(leg.moves))
             count -= leg.mean_N > 0 if isinstance(then, str) else then.high_N <= leg.mean_N
         return min(count, MOST_AT_ONCE)
 
@@ -242,13 +242,14 @@ class Player(threading.Thread):
         return True
 
     def _cycle(self, leg: Leg, count: int) -> None:
-        orders = self.orders
+        orders, score = self.orders, self.score
         self._begin(run := Run(self._seen.stop, leg, count))
         self._frame.cycle(leg.cycling(count))
 
         def broken_off() -> bool:
             triggered = not leg.triggered and orders.triggers_due > leg.place.triggers_played
             run.ending = orders.unloading or not orders.running or triggered or self._dwell_in(leg) is not None
+            run.ending |= self.score is not score
             return run.ending
 
         progress, ended_early = self._follow(count * leg.period_s * 1.01 + leg.period_s, broken_off)

@@ -38,7 +38,9 @@ class Leg:
         return float(self.stretch.durations_s.sum())
 
     def cycling(self, count: int) -> Cycling:
-        return Cycling(self.high_N - self.mean_N, 1 / self.period_s, count)
+        return Cycling(
+            self.high_N - self.mean_N, 1 / self.period_s, count, "triangle" if self.stretch.straight else "sine"
+        )
 
     def after(self, moves: int) -> Place:
         place, moves = self.place, min(moves, self.moves)
@@ -69,7 +71,7 @@ class Score:
         section = plan.block if place.block else plan.first
         if place.moves_in_block < moves_in(section):
             return self._leg(section, place.moves_in_block, place, triggered=False)
-        if place.block == self._most_blocks:
+        if self._most_blocks is not None and place.block >= self._most_blocks:
             return f"reached {place.block:,} block{'s' * (place.block > 1)}"
         return self.ahead(place._replace(block=place.block + 1, moves_in_block=0))
 

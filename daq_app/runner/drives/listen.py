@@ -149,6 +149,9 @@ class ListenDrive:
     def crack_reached(self, length_mm: float) -> None:
         """A `when` is played by the vendor's software, if at all."""
 
+    def revise(self, test: FatigueTest, plan: Plan) -> None:
+        self._stop = test.stop
+
     def proceed(self) -> None:
         """It listens from the first sample."""
 

@@ -2,6 +2,7 @@
 
 from daq_app.analysis.reversals import Reversals
 from daq_app.loading.command import RAMP_S, Command
+from daq_app.loading.compensation import Compensation
 from daq_app.loading.plan import Plan, Stretch
 from daq_app.loading.sequence import BEGINNING, Place, Sequence
 from daq_app.loading.timeline import Turn
@@ -37,7 +38,11 @@ class StreamedDrive:
     ) -> None:
         self._sequence = Sequence(plan, test.stop.cycles, test.stop.blocks, start)
         self.follows_from: int | None = None
-        self._command = Command(self._sequence, rate_hz, tape.stop)
+        self._compensation = None
+        if test.loading.compensation:
+            limit = test.loading.compensation_limit
+            self._compensation = Compensation(limit, rig.frame.min_force_N, rig.frame.max_force_N)
+        self._command = Command(self._sequence, rate_hz, tape.stop, self._compensation)
         self._slack = SlackWatch(plan, rate_hz)
         self._frame = frame
         self._tape = tape
@@ -88,6 +93,9 @@ class StreamedDrive:
         turns = list(map(self._command.timeline.turn_at, samples, reversals.peaks.tolist()))
         if turns and 0 <= (lag := samples[-1] - turns[-1].end) < (turns[-1].end - turns[-1].start) / 2:
             self._lag += _LAG_WEIGHT * (lag - self._lag)
+        if self._compensation:
+            for found in zip(turns, reversals.values[0].tolist(), reversals.peaks.tolist(), strict=True):
+                self._compensation.learn(*found)
         return turns
 
     def take_steps(self) -> list[Stretch]:
@@ -97,7 +105,13 @@ class StreamedDrive:
         return steps
 
     def take_notes(self) -> list[tuple[str, str]]:
-        return []
+        waits = self._command.waits
+        return [("wait", waits.popleft())] if waits else []
+
+    def revise(self, test: FatigueTest, plan: Plan) -> None:
+        sequence = self._sequence
+        sequence.most_cycles, sequence.most_blocks = test.stop.cycles, test.stop.blocks
+        sequence.frequency_hz = test.loading.frequency_hz
 
     def crack_reached(self, length_mm: float) -> None:
         self._sequence.crack_reached(length_mm)

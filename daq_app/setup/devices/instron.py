@@ -7,7 +7,6 @@ from pydantic import field_validator
 
 from daq_app.setup.devices.base import FrameKeys
 from daq_app.setup.fields import Interval
-from daq_app.setup.loading import HistoryStep
 
 if TYPE_CHECKING:
     from daq_app.setup.fatigue_test import FatigueTest
@@ -36,9 +35,10 @@ class InstronFrame(FrameKeys):
 def refusals(test: "FatigueTest", rig: "RigSetup") -> Iterator[tuple[str, str]]:
     """The place in the test file and the cause, for each step that the files alone show the generator cannot play."""
     for place, step in test.loading.placed_steps():
-        if isinstance(step, HistoryStep) and isinstance(rig.frame, InstronFrame):
+        if step.kind not in ("cycles", "repeat") and isinstance(rig.frame, InstronFrame):
             cause = (
-                f"the Instron's generator plays constant amplitude only, not a history ({rig.source}, frame.driver). "
-                'Use the "analog" driver, or give the history as blocks of cycles'
+                f"the Instron's generator plays constant amplitude only, not a {step.kind} step "
+                f"({rig.source}, frame.driver). "
+                'Use the "analog" driver, or give the loading as blocks of cycles'
             )
             yield place, cause
