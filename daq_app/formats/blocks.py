@@ -21,7 +21,7 @@ _HEADER_LINES = 6
 _SIDE_TABLE_ROWS = 50
 _MOST_LAYOUTS = 200
 _NO_NUMBERS = "not a row of numbers"
-_MISTYPED_NUMBER = re.compile(r"(?!\d+([-/.])\d+\1\d+)[-+−]?[.,]?\d[^A-Za-z]*[A-Za-z]?[^A-Za-z]*|[-+]?[A-Za-z][.,]\d+")
+_MISTYPED_NUMBER = re.compile(r"(?!\d+([-/.])\d+\1\d+)[-+−]?[.,]?\d[^A-Za-z]*+[A-Za-z]?[^A-Za-z]*|[-+]?[A-Za-z][.,]\d+")
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,10 @@ class Blocks:
         """The layout that a row of plain numbers would now continue."""
         return None if self._above else self._layout
 
+    @property
+    def begun(self) -> bool:
+        return self._layout is not None
+
     def feed(self, row: Row, *, unended: bool = False) -> None:
         """`unended` marks a last line without a line end."""
         if not any(row.cells):
@@ -77,9 +81,7 @@ class Blocks:
         if self.dialect.separator == SPACES:
             width = len(kinds)
         layout = layout or self._begin(row, width)
-        if width > len(layout.channels) or (
-            len(kinds) < len(layout.channels) and (self._many_tables or self.dialect.separator == SPACES)
-        ):
+        if width > len(layout.channels) or len(kinds) < self._fewest_cells(row, len(layout.channels)):
             fitting = [other for other in self._layouts.values() if len(other.channels) == width]
             if not self._many_tables or len(fitting) != 1:
                 self._leave_out("a row with another number of cells than its table", row)
@@ -107,14 +109,20 @@ class Blocks:
             for run in runs
         ]
         if blocks and self._first_take and not self._many_tables:
-            longest = max(len(block.lines) for block in blocks)
-            while len(blocks) > 1 and (rows := len(blocks[0].lines)) < min(max(longest, 2), _SIDE_TABLE_ROWS):
+            sizes = [len(block.lines) for block in blocks]
+            while (rows := sizes.pop(0)) <= min(max(sizes, default=0), _SIDE_TABLE_ROWS):
                 self._notes.count("Left out, as a short table above the main one", blocks.pop(0).lines[0], times=rows)
         self._first_take = self._first_take and not blocks
         return blocks
 
     def finish(self) -> None:
         self._pass_over(headed=False)
+
+    def _fewest_cells(self, row: Row, width: int) -> int:
+        """A row may end early, unless its cells could then be those of other columns."""
+        if self._many_tables or self.dialect.separator == SPACES:
+            return width
+        return width // 2 - 4 if row.text else 0  # which bounds the memory that a byte of text can take
 
     def _begin(self, row: Row, width: int) -> Layout:
         above = list(self._above)
@@ -138,7 +146,10 @@ class Blocks:
         for index, cell in enumerate(row.cells[: len(headings)]):
             if not headings[index][1] and kind_of(cell) is Kind.NUMBER:
                 headings[index] = (headings[index][0], split_unit(cell)[1])
-        self._switch(layout := self._layout_of(tuple(headings), row))
+        layout = self._layout_of(tuple(headings), row)
+        if header and layout is self._layout and not self._many_tables:
+            self._notes.count("The header repeats, and the rows below it are read as the same table", header.lines[0])
+        self._switch(layout)
         return layout
 
     def _refuse_commas(self, names: Row, row: Row, width: int) -> None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from daq_app.formats import limits
 from daq_app.formats.blocks import Blocks
-from daq_app.formats.dialect import cut, judge_text
+from daq_app.formats.dialect import can_be_judged, cut, judge_text
 from daq_app.formats.notes import Notes
 from daq_app.formats.options import Source
 from daq_app.formats.table import Block
@@ -70,7 +70,7 @@ class TextReader:
         lines = Lines(self._source, head)
         data = lines.feed(head)
         texts = [lines.decode(line) for line in (data + lines.rest.rstrip(b"\r") * ended).split(b"\n")]
-        if waiting and sum(bool(re.match(r'[\s",;]*[-+.,]?[0-9]|.*[0-9][,;\t]+[-+]?[0-9]', t)) for t in texts[-4:]) < 3:
+        if waiting and not can_be_judged(self._source, texts):
             return False
         if not data and not ended:
             raise self._too_long()
@@ -81,6 +81,8 @@ class TextReader:
         self._lines = lines
         self._blocks = Blocks(self._source, dialect, self._notes, many_tables=self.format == "mts-793")
         self._read(data, lines, self._blocks)
+        if len(head) == limits.HEAD_BYTES and len(lines.rest) < len(data) and not self._blocks.begun:
+            raise self._source.error(f"there is no table of numbers in the first {limits.HEAD_BYTES:,} bytes.")
         return True
 
     def _read(self, data: bytes, lines: Lines, blocks: Blocks) -> None:

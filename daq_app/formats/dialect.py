@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
+from daq_app.errors import InputError
 from daq_app.formats.cells import Kind, kind_of, readings
 from daq_app.formats.options import Source
 from daq_app.formats.units import measure
@@ -22,6 +23,8 @@ _COMMENT = re.compile(rf"\s*(?:#{_NOT_AN_ERROR}#*|//|% |```|sep=.\s*$)")
 _AFTER_NUMBERS = re.compile(rf"([^A-DF-Za-df-z#]*[0-9])[ \t]*#(?!INF|IND|QNAN){_NOT_AN_ERROR}")
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 _STATED_BY_MTS = re.compile(r"MTS[^|]*(?:\|[^|]*){4}\|([.,])\|")
+_FIRST_ROWS = 3
+_PATIENCE_LINES = 200
 _T = TypeVar("_T")
 
 
@@ -63,6 +66,18 @@ def judge_text(source: Source, lines: list[str]) -> Dialect:
     stated = _STATED_BY_MTS.match(lines[0]) if lines else None
     dialect = judge_rows(source, rows, separator, stated[1] if stated else "," if notes else None)
     return Dialect(separator, dialect.decimal, dialect.text_columns, notes + dialect.notes)
+
+
+def can_be_judged(source: Source, lines: list[str]) -> bool:
+    """Whether a file that is still being written has got past its titles, and its first doubtful numbers."""
+    try:
+        dialect = judge_text(source, lines)
+    except InputError:
+        return len(lines) > _PATIENCE_LINES
+    rows = [row for text in lines[-_PATIENCE_LINES:] if not (row := cut(0, text, dialect.separator)).comment]
+    kinds = [[kind_of(cell) for cell in row.cells] for row in rows]
+    data = [row for row in kinds if holds_data(row, dialect.text_columns) and row.count(Kind.NUMBER) > 1]
+    return len(data) >= _FIRST_ROWS or len(lines) > _PATIENCE_LINES
 
 
 def judge_rows(source: Source, rows: list[Row], separator: str, stated: str | None = None) -> Dialect:

@@ -23,6 +23,7 @@ def guess(name: str, unit: str) -> tuple[Role, Extreme | None, int] | None:
     """The role that a column's name and unit suggest, with its rank among columns of that role."""
     # WaveMatrix puts the device in brackets, Bluehill the source: `Tensile strain (Displacement)`.
     whole, head = words(name), words(re.sub(r"\(.*\)", " ", name[:200]))
+    head = re.sub(r"load line|load point", "", head).strip()
     quantity = found[0] if (found := measure(unit)) else None
     if vocabulary.NOT_MEASURED.search(whole) or is_other_unit(unit):
         return None
@@ -37,12 +38,16 @@ def guess(name: str, unit: str) -> tuple[Role, Extreme | None, int] | None:
         roles += ("crack_length",)
     extremes = [extreme for extreme, pattern in vocabulary.EXTREMES.items() if pattern.search(whole)]
     extreme = extremes[0] if len(extremes) == 1 else None
+    if quantity is None and not extreme and roles[0] != "crack_length":
+        roles = ("time", "cycle", *roles)  # `Load cycles` counts cycles
     for role in roles:
         rank = next((rank for pattern, rank in vocabulary.NAMES[role] if pattern.search(head)), None)
         if rank is None or quantity not in (None, QUANTITY_OF[role], "voltage" if role in _MEASURED else None):
             continue
         if role in _MEASURED:
-            return role, extreme, rank - 5 * (quantity == "voltage")
+            if quantity is None and vocabulary.PART_OF_TEST.search(head):
+                return None
+            return role, extreme, rank - {None: 1, "voltage": 5}.get(quantity, 0)
         if role == "crack_length":
             return role, None, rank
         return None if extreme else (role, None, rank + _scope(role, head, whole))
@@ -56,7 +61,7 @@ def guess(name: str, unit: str) -> tuple[Role, Extreme | None, int] | None:
 def _scope(role: Role, head: str, whole: str) -> int:
     """A count or a time over the whole test outranks one within a step or a cycle."""
     if vocabulary.WHOLE_TEST.search(head):
-        return 1 if head == whole and not head.endswith(" count") else -1
+        return 1 if head == whole and not head.endswith((" count", "usanzahl", "uszahl", "zahler")) else -1
     if role == "time":
         return -2 if vocabulary.NAMES["cycle"][0][0].search(head) or "step" in head else 0
     return -1 if vocabulary.PART_OF_TEST.search(head) else 0

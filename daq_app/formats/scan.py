@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 from daq_app.arrays import Bools, Floats
 
 _TAB, _NEWLINE, _SPACE, _QUOTE, _HASH, _PLUS, _MINUS, _ZERO, _NINE = b'\t\n "#+-09'
-_A, _E, _N = b"aen"
+_A, _E, _N, _COLON, _SLASH = b"aen:/"
+_WIDE_LEAD = 0xE2  # from here on, UTF-8 has the minus sign and full-width digits
 _COMMENT_MARKS = tuple(b"/%`")
 _LOWER_CASE = 0x20
 _POWERS = np.array([float(f"1e{power}") for power in range(280)])
@@ -116,12 +117,16 @@ def _number(data: NDArray[np.uint8], start: int, mark: int) -> tuple[float, int]
 
 @njit(cache=True)
 def _past_text(data: NDArray[np.uint8], start: int, separator: int) -> int:
-    """The end of a cell of text, or -1 where it could be a comment or run over the line's end."""
+    """The end of a cell of text, or -1 where it could be a number, be a comment or run over the line's end."""
     at, quoted = start, False
+    first = start + (data[start] == _QUOTE)
+    like_number = _PLUS <= data[first] <= _NINE or data[first] == _SPACE or data[first] >= _WIDE_LEAD
     other = _TAB if separator == _SPACE else separator
     while data[at] != _NEWLINE and (quoted or (data[at] != separator and data[at] != other)):
         if data[at] == _HASH or (data[at] == _QUOTE and data[start] != _QUOTE):
             return -1
         quoted ^= data[at] == _QUOTE
+        dated = data[at] == _MINUS and at > first and data[at - 1] <= _NINE
+        like_number = like_number and not (dated or data[at] == _COLON or data[at] == _SLASH)
         at += 1
-    return -1 if quoted or data[start] in _COMMENT_MARKS else at
+    return -1 if quoted or like_number or data[start] in _COMMENT_MARKS else at

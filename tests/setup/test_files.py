@@ -119,3 +119,20 @@ def test_the_template_loads_alone_and_with_its_options_switched_on(tmp_path):
     (tmp_path / "test.toml").write_text(re.sub(r"(?m)^( *)# (?=\w+ = |\[\[|\{)", r"\1", text), encoding="utf-8")
     loading = load_test(tmp_path / "test.toml").loading
     assert (len(loading.first), len(loading.block), len(loading.when)) == (1, 4, 1)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "name"), [("utf-8-sig", "Próba ż"), ("utf-16", "Próba ż"), ("cp1252", "Prüfung"), ("cp1250", "Siła")]
+)
+def test_a_file_from_notepad_is_read_like_a_clean_one(edited_test, tmp_path, encoding, name):
+    clean = edited_test()
+    text = f'name =\u00a0"{name}"' + clean.text.replace('"8.2 mm"', '"8200 µm"').replace('"64.8 mm"', '"64,8mm"')
+    (tmp_path / "test.toml").write_bytes(text.replace("\n", "\r\n").encode(encoding))
+    test = load_test(tmp_path / "test.toml")
+    assert (test.name, test.specimen.thickness_mm, test.specimen.width_mm) == (name, pytest.approx(8.2), 64.8)
+
+
+def test_a_code_page_without_latin_letters_is_refused_by_line(tmp_path):
+    (tmp_path / "test.toml").write_bytes('# Образец\nname = "Образец"'.encode("cp1251"))
+    with pytest.raises(InputError, match="line 2: this is not UTF-8"):
+        load_test(tmp_path / "test.toml")

@@ -3,7 +3,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from daq_app.errors import InputError
 from daq_app.formats.history import read_history
+from daq_app.setup.documents import freeze, thaw
 from daq_app.setup.history import History, turning_points
 
 
@@ -35,3 +37,21 @@ def test_turning_points_alternate_round_the_block_and_keep_its_whole_path(values
     moves = np.roll(turns, -1) - turns
     assert (moves * np.roll(moves, 1) < 0).all()
     assert np.abs(moves).sum() == np.abs(np.roll(values, -1) - values).sum()
+
+
+def test_two_columns_of_one_file_are_two_histories_also_from_the_record(edited_test, tmp_path):
+    (tmp_path / "two.csv").write_text("Front (kN);Rear (kN)\n1,000;4,000\n-2,000;1,000\n")
+    steps = '"two.csv", column = "rear", decimal = "comma", peak = "4 kN" }, { kind = "history", file = "two.csv"'
+    test = edited_test('"h.txt"', f'{steps}, column = 1, decimal = "comma"')
+    for each in (test, thaw(freeze(test))):
+        assert [step.levels_N.tolist() for step in each.loading.block[1:]] == [[4000, 1000], [5000, -10000]]
+    with pytest.raises(InputError, match=r'block\[2\].file: .*decimal = "comma"'):
+        edited_test('"h.txt"', '"two.csv"')
+
+
+def test_a_channel_of_an_rpc_file_is_reduced_to_turning_points(edited_test, shared):
+    path = (shared / "data/machine-exports/rpc3/SignalExample.rsp").as_posix()
+    test = edited_test('"h.txt"', f'"{path}", column = "FDO_54xLoc_sh"')
+    levels_N = test.loading.block[1].levels_N
+    assert (levels_N.min(), levels_N.max()) == pytest.approx((-1e4 * 197.966 / 232.284, 1e4), rel=1e-5)
+    assert "of the 2,048 points" in test.notes[0]

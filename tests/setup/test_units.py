@@ -59,7 +59,6 @@ def test_the_table_of_common_units_agrees_with_pint(dimension):
         "nan kN",
         "1e999 kN",
         "2*6 kN",
-        "1,234 kN",
         "1 00 N",
         "1,2,3 kN",
         "12 mn",
@@ -95,3 +94,8 @@ def test_the_shipped_files_load_without_pint():
         "load_rig(); load_test(shipped('tests/demo.toml')); sys.exit('pint' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_a_comma_before_three_digits_is_ambiguous():
+    with pytest.raises(ValueError, match=r'ambiguous. Write "1\.234 kN" or "1234 kN"'):
+        FORCE.parse("1,234 kN")
