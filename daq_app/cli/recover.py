@@ -17,9 +17,9 @@ def recover(run: RunFolder, as_json: Annotated[bool, typer.Option("--json", help
     status = found.status
     if as_json:
         answer = {"state": status.state, "reason": status.reason, "cycles": status.cycles}
-        print(json.dumps(answer | {"file": str(found.file), "damage": found.damage}))
+        print(json.dumps(answer | {"file": str(found.file), "problems": found.problems}))
         return
     print(f"Recovered into {found.file}." if found.merged else f"Nothing to recover: {found.file} is there already.")
     print(f"{status.state.capitalize()} at cycle {status.cycles:,}: {status.reason}.")
-    for text in found.damage:
+    for text in found.problems:
         print(f"{text}.")

@@ -95,7 +95,7 @@ def salvage_contents(path: Path, older: Contents | None) -> tuple[Contents, bool
                     blobs[name] = _checked(found.fetchone()[0])
         if "lengths" not in blobs:
             for table, stop in connection.execute("SELECT path, first_row + count FROM chunks ORDER BY rowid"):
-                stops[table] = stop
+                stops[table] = max(stop, stops.get(table, 0))
     unknown = {"status": pack(Status("running").to_dict()), "checkpoint": pack({}), "lengths": pack({})}
     contents = _contents((_documents(older) if older else unknown) | blobs)
     lengths = contents.lengths | {table: max(stop, contents.lengths.get(table, 0)) for table, stop in stops.items()}

@@ -4,7 +4,7 @@ import hashlib
 import shutil
 import time
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -38,7 +38,7 @@ class Recovery:
     status: Status
     merged: bool
     """False if run.h5 was there already."""
-    damage: list[str] = field(default_factory=list)
+    problems: list[str]
     """What was found damaged or lost, as the record's events have it."""
 
 
@@ -65,7 +65,7 @@ def recover(folder: Path, leftovers: str = "") -> Recovery:
         raise InputError(f"{folder}: not recovered, and nothing was lost: {cause}.") from error
     run = open_run(folder)
     events = run.read("events", columns=["kind", "text"])
-    return Recovery(run_file, run.status, merged, list(events["text"][events["kind"] == "damage"]))
+    return Recovery(run_file, run.status, merged, list(events["text"][events["kind"] == "recovery"]))
 
 
 def _require_no_runner(folder: Path) -> None:
@@ -76,7 +76,7 @@ def _require_no_runner(folder: Path) -> None:
 def _merge(folder: Path) -> None:
     salvage = Salvage(folder)
     status = salvage.contents().status
-    events = [("damage", text) for text in _damage_texts(folder, salvage)]
+    events = [("recovery", text) for text in _damage_texts(folder, salvage)]
     if status.live:
         status = interrupted(status)
         events.append(("end", f"Interrupted: {status.reason}. The record was recovered"))

@@ -102,7 +102,7 @@ def test_random_kills_of_a_sealing_recorder_lose_no_committed_row(tmp_path):
         process.kill()
         process.join()
         if turn % 2:
-            assert recover(folder).damage == []
+            assert recover(folder).problems == []
         run = open_run(folder)
         assert run.status.state == "interrupted"
         assert run.checkpoint["rows"] == run.status.cycles >= saved.value

@@ -54,7 +54,7 @@ def test_recover_gives_one_file_and_is_harmless_afterwards(folder):
     for name in ("link.json", "link.jsonab12.tmp", "run.h5.tmp", "segments/000004.h5.tmp", "notes.txt"):
         (folder / name).write_text("x")
     answer = json.loads(CliRunner().invoke(app, ["recover", str(folder), "--json"]).stdout)
-    assert (answer["state"], answer["cycles"], answer["damage"]) == ("interrupted", 1000, [])
+    assert (answer["state"], answer["cycles"], answer["problems"]) == ("interrupted", 1000, [])
     assert names(folder) == ["notes.txt", "run.h5"]
     with h5py.File(answer["file"]) as file:
         assert file.attrs["state"] == "interrupted"
@@ -113,7 +113,7 @@ def test_a_damaged_chunk_costs_only_its_own_values(folder):
         offset = file["reversals/force_N"].id.get_chunk_info(0).byte_offset
     spoil(segment, offset + 20)
     damaged = segment.read_bytes()
-    damage = recover(folder).damage
+    damage = recover(folder).problems
     assert damage[0].startswith("000002.h5 is damaged")
     assert damage[1].endswith("300 rows of reversals: 300 to 599")
     assert [path.read_bytes() for path in folder.glob("damaged/*/*")] == [damaged]
@@ -124,21 +124,21 @@ def test_a_damaged_chunk_costs_only_its_own_values(folder):
 @pytest.mark.parametrize("harm", [lambda path: path.unlink(), lambda path: path.write_bytes(path.read_bytes()[:999])])
 def test_a_lost_segment_leaves_blank_rows_in_its_place(folder, harm):
     harm(folder / "segments/000001.h5")
-    assert any("300 rows of reversals: 0 to 299" in text for text in recover(folder).damage)
+    assert any("300 rows of reversals: 0 to 299" in text for text in recover(folder).problems)
     assert_whole_but(folder, slice(0, 300))
     assert list(open_run(folder).read("images")["pixels"][:, 3, 4]) == [0, 600 % 251, 900 % 251, 1000 % 251]
 
 
 def test_the_journal_stands_in_for_the_newest_segment(folder):
     (folder / "segments/000003.h5").write_bytes(bytes(5000))
-    assert len(recover(folder).damage) == 1
+    assert len(recover(folder).problems) == 1
     assert_whole(open_run(folder), 1000)
 
 
 def test_a_changed_bit_in_the_journal_is_never_taken_for_a_value(folder):
     path = without_log(folder)
     spoil(path, path.read_bytes().index(numbered(950, 960)["force_N"].tobytes()))
-    assert recover(folder).damage[0].startswith("journal.sqlite is damaged")
+    assert recover(folder).problems[0].startswith("journal.sqlite is damaged")
     assert_whole_but(folder, slice(900, 1000))
     assert open_run(folder).checkpoint == {"rows": 1000}
     assert len(list(folder.glob("damaged/*/journal.sqlite"))) == 1
@@ -146,7 +146,7 @@ def test_a_changed_bit_in_the_journal_is_never_taken_for_a_value(folder):
 
 def test_without_a_journal_the_segments_are_saved_and_no_stale_checkpoint_is_offered(folder):
     without_log(folder).write_bytes(bytes(70_000))
-    assert "cannot be resumed" in recover(folder).damage[1]
+    assert "cannot be resumed" in recover(folder).problems[1]
     assert_whole(open_run(folder), 900)
     assert open_run(folder).checkpoint == {}
 
