@@ -32,6 +32,7 @@ app = typer.Typer(
 for _command in (run.demo, new.new, check.check, run.run, remote.watch, remote.status, remote.hold):
     app.command()(_command)
 app.command("continue")(remote.continue_)
+app.command("set")(remote.set_)
 for _command in (remote.stop, remote.note, remote.reading, remote.picture, recover.recover, run.resume):
     app.command()(_command)
 app.command()(emulate.emulate)

@@ -65,16 +65,35 @@ def reading(
     """Give a running test a crack length that you measured."""
     from daq_app.setup.units import LENGTH
 
-    try:
-        length_mm = LENGTH.parse(length)
-    except ValueError as error:
-        raise InputError(f"LENGTH: {error}.") from None
-    print(_tell(run, "reading", length_mm=length_mm))
+    print(_tell(run, "reading", length_mm=_parse("LENGTH", LENGTH.parse, length)))
 
 
 def picture(run: RunFolder) -> None:
     """Have a running test take a picture now."""
     print(_tell(run, "picture"))
+
+
+def set_(
+    run: RunFolder,
+    frequency: Annotated[str | None, typer.Option(help='Of the steps that have none of their own, as "15 Hz".')] = None,
+    stop_cycles: Annotated[int | None, typer.Option(min=1, max=10**12, help="Stop at this count.")] = None,
+    stop_blocks: Annotated[int | None, typer.Option(min=1, max=10**12, help="Stop after this block.")] = None,
+    stop_length: Annotated[str | None, typer.Option(help='Stop at this crack length, as "30 mm".')] = None,
+) -> None:
+    """Change the frequency of a running test, or where it stops."""
+    from daq_app.setup.units import FREQUENCY, LENGTH
+
+    frequency_hz = None if frequency is None else _parse("--frequency", FREQUENCY.parse, frequency)
+    length_mm = None if stop_length is None else _parse("--stop-length", LENGTH.parse, stop_length)
+    counts = {"stop_cycles": stop_cycles, "stop_blocks": stop_blocks}
+    print(_tell(run, "set", frequency_hz=frequency_hz, stop_length_mm=length_mm, **counts))
+
+
+def _parse(name: str, parse: Callable[[str], float], text: str) -> float:
+    try:
+        return parse(text)
+    except ValueError as error:
+        raise InputError(f"{name}: {error}.") from None
 
 
 def _tell(folder: Path, command: str, **arguments: object) -> str:

@@ -74,7 +74,7 @@ class Command:
         self._unloading = self._for_good = False
         self._unloaded = self._first = True
         self._dwell_N: float | None = None
-        self._midway = False
+        self._midway = self._waiting = False
         self._preset: Turn | None = None
         self._level_N = 0.0
         self._next: Move | None = None
@@ -163,6 +163,9 @@ class Command:
 
     def _begin(self, sample: int) -> bool:
         """Start the next move, if there is one to play now."""
+        if self._waiting and self._holding and not self._unloading:
+            return False
+        self._waiting = False
         if not self._unloading and self._next is None:
             self._next = self._sequence.next_move()
             if self._next is None:
@@ -181,7 +184,7 @@ class Command:
                 return self._start(sample, 0.0, move.duration_s)
         if move.wait is not None:
             self.waits.append(move.wait)
-            self._next, self._holding = None, True
+            self._next, self._holding, self._waiting = None, True, True
             return False
         duration_s = move.duration_s
         if self._first and move.level_N != self._level_N:

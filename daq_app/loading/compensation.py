@@ -27,7 +27,8 @@ class Compensation:
         """Sets the turn's trim. `at` counts the moves of the step."""
         index = at if step.repeats == 1 else min(at, _OWN_TRIM)
         turn.key, turn.span_N = (id(step), index, rising), step.span_N
-        level_N = min(max(turn.level_N + self._trims_N.get(turn.key, 0.0), self._low_N), self._high_N)
+        steady_N = self._trims_N.get((id(step), _OWN_TRIM, rising), 0.0) if step.repeats > 1 else 0.0
+        level_N = min(max(turn.level_N + self._trims_N.get(turn.key, steady_N), self._low_N), self._high_N)
         turn.trim_N = level_N - turn.level_N
 
     def learn(self, turn: Turn, force_N: float, peak: bool) -> None:

@@ -11,6 +11,7 @@ from daq_app.errors import InputError
 from daq_app.loading.sequence import Place
 from daq_app.record.reader import open_run
 from daq_app.runner.control import Control
+from daq_app.runner.revision import revised_test
 from daq_app.setup import FatigueTest, RigSetup, thaw, thaw_rig
 from daq_app.state import State
 from daq_app.status import Status
@@ -27,6 +28,8 @@ def checkpoint_of(control: Control, speed: float) -> State:
         "speed": speed,
         "ended_by": "fracture" if control.guard.broken else control.ending and control.ending.by,
         "observer": control.observer.state(),
+        "changes": control.changes,
+        "trusted_mm": control.trusted_mm,
         "trends": control.guard.trends.state(),
         "simulation": simulation and simulation.state(),
     }
@@ -62,7 +65,7 @@ class Past:
         if "rig" not in setup or state.get("version", VERSION) != VERSION or (status.cycles and not state):
             raise InputError(f"{folder}: this run was imported, or begun by another version, and cannot be resumed.")
         return cls(
-            thaw(setup),
+            revised_test(thaw(setup), state.get("changes", {})),
             thaw_rig(setup),
             status,
             state,
@@ -86,8 +89,8 @@ class Past:
         if self.state:
             observer.restore(self.state["observer"])
             control.guard.trends.restore(self.state["trends"])
-        if (length_mm := observer.analysis.length_mm) is not None:
-            control.parts.drive.crack_reached(length_mm)
+            control.changes, control.trusted_mm = dict(self.state["changes"]), self.state["trusted_mm"]
+            control.parts.drive.crack_reached(control.trusted_mm)
         away = timedelta(seconds=round(max(time.time() - status.wall_time_s, 0))) if status.wall_time_s else "a while"
         unknown = " Up to 1 s of loading before it is not recorded." * (status.state == "interrupted")
         observer.event("gap", f"Nothing was measured for {away}, while the test was {status.state}.{unknown}")

@@ -1,6 +1,6 @@
 """The states of a test, and the step that moves it on by one read of the DAQ."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 from daq_app.loading.needs import waits_on_crack
@@ -9,6 +9,7 @@ from daq_app.runner.faults import Fault, Trip
 from daq_app.runner.guard import Guard
 from daq_app.runner.observer import Observer
 from daq_app.runner.parts import Parts
+from daq_app.runner.revision import Changes, revised_plan, revised_test
 from daq_app.status import RunState
 from drivers.contracts import DeviceError, Overrun, SampleBlock
 
@@ -44,6 +45,9 @@ class Control:
         self.ending: Ending | None = None
         self.hold_reason = "waiting for Start"
         self.started = False
+        self.changes: Changes = {}
+        self.trusted_mm = 0.0
+        """The last crack length that was fit to raise a load."""
         self._tape, self._drive, self._daq = parts.tape, parts.drive, parts.devices.daq
         self._count = max(1, round(parts.rig.daq.read_interval_s * parts.rate_hz))
         self.step_s = self._count / parts.rate_hz
@@ -98,6 +102,13 @@ class Control:
             self._drive.hold(unloaded)
             self.observer.event("hold", reason[0].upper() + reason[1:])
 
+    def revise(self, changes: Changes) -> None:
+        self.changes |= changes
+        test, plan = revised_test(self.parts.test, changes), revised_plan(self.parts.plan, changes)
+        self.parts = replace(self.parts, test=test, plan=plan)
+        self._drive.revise(test, plan)
+        self.observer.analysis.revise(test)
+
     def end(self, ending: Ending) -> None:
         """Unload. A fault on the way down outranks the first reason, and so does fracture, which trips many a limit."""
         if self.ending is None:
@@ -149,18 +160,27 @@ class Control:
     def _follow_crack(self) -> None:
         observer, test = self.observer, self.parts.test
         if (length_mm := observer.take_length_mm()) is not None:
-            self._drive.crack_reached(length_mm)
+            if not observer.analysis.doubt:
+                self.trusted_mm = length_mm
+                self._drive.crack_reached(length_mm)
             for trip in self.guard.trends.feed_crack(observer.counter.cycles, length_mm):
                 self.act(trip)
             if test.stop_length_mm is not None and length_mm >= test.stop_length_mm:
                 self.end(Ending("finished", f"the crack reached {test.stop_length_mm:g} mm"))
-        cause = observer.analysis.blind or observer.instruments.blind
+        cause = observer.analysis.blind or observer.instruments.blind or self._doubt_that_matters()
         if not cause or self.phase is not Phase.RUNNING:
             self._seeing_s = observer.time_s
         elif observer.time_s - self._seeing_s > _BLIND_S and self._drive.commands:
             self._seeing_s = observer.time_s
             if key := waits_on_crack(test, self.parts.plan, observer.counter.place):
                 self.act(Trip.by(Fault.BLIND, f"{key} depends on the crack, which is not being measured: {cause}"))
+
+    def _doubt_that_matters(self) -> str:
+        """A doubtful length changes no load, so K control and an overload that is due cannot wait on it for ever."""
+        plan, analysis = self.parts.plan, self.observer.analysis
+        due = any(self.trusted_mm < each.crack_length_mm <= (analysis.length_mm or 0.0) for each in plan.when)
+        steps = plan.block if self.observer.counter.place.block else plan.first
+        return analysis.doubt if due or (plan.follows_crack and any(step.law for step in steps)) else ""
 
     def _note_step(self, stretch: Stretch) -> None:
         low_kN, high_kN = stretch.levels_N.min() / 1000, stretch.levels_N.max() / 1000

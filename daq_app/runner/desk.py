@@ -9,8 +9,10 @@ from pydantic import ConfigDict, Field, ValidationError, validate_call
 
 from daq_app.runner.control import Control, Ending, Phase
 from daq_app.runner.eye import Eye
+from daq_app.runner.revision import in_words, objections
 
 _Positive = Annotated[float, Field(gt=0)]
+_Count = Annotated[int, Field(ge=1, le=10**12)]
 _checked = validate_call(config=ConfigDict(strict=True, allow_inf_nan=False))
 
 
@@ -33,6 +35,7 @@ class Desk:
             "tip": self.tip,
             "view": self.view,
             "picture": self.picture,
+            "set": self.change,
         }
 
     def obey(self, command: str, arguments: dict[str, Any]) -> tuple[bool, str]:
@@ -108,6 +111,30 @@ class Desk:
         self._observer.instruments.request_picture()
         self._observer.event("picture", "The operator asked for a picture")
         return text
+
+    def change(
+        self,
+        frequency_hz: Annotated[float, Field(ge=1e-4)] | None = None,
+        stop_cycles: _Count | None = None,
+        stop_blocks: _Count | None = None,
+        stop_length_mm: _Positive | None = None,
+    ) -> str:
+        given = {
+            "frequency_hz": frequency_hz,
+            "stop_cycles": stop_cycles,
+            "stop_blocks": stop_blocks,
+            "stop_length_mm": stop_length_mm,
+        }
+        changes = {name: value for name, value in given.items() if value is not None}
+        parts, position = self._control.parts, self._observer.counter.position
+        if frequency_hz and not parts.drive.commands:
+            raise Refusal("This rig is only listened to. Change the frequency in the software that runs it.")
+        now = position.cycles, position.block, self._observer.analysis.length_mm
+        if causes := "; ".join(objections(changes, parts.test, parts.rig, parts.plan, *now)):
+            raise Refusal(f"Not changed: {causes}.")
+        self._control.revise(changes)
+        self._observer.event("setting", in_words(changes))
+        return f"{in_words(changes)}."
 
     @property
     def _eye(self) -> Eye:

@@ -1,6 +1,6 @@
 """A test on the simulated rig, stepped by hand, with a chance to tamper with every read."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 
 import numpy as np
 
@@ -27,13 +27,18 @@ class Stepped:
         for device in self.devices.by_table().values():
             device.open()
         self.tamper = lambda values: None
-        self.force_N, self.events, self._rows = np.empty(0), [], defaultdict(list)
+        self.events, self._reads, self._rows = [], deque(maxlen=200), defaultdict(list)
         self._read, self.devices.daq.read = self.devices.daq.read, self._tampered
         parts = Parts.assemble(test, rig, plan, self.devices, first_sample, Place())
         self.control = Control(parts, Observer(parts, self, lambda *event: self.events.append(event)))
         self.desk = Desk(self.control)
         self.control.begin()
         self.control.proceed("the test")
+
+    @property
+    def force_N(self):
+        """The last 10 s, as they were before any tampering."""
+        return np.concatenate(self._reads)
 
     def append(self, table, rows):
         self._rows[table].append(rows)
@@ -53,6 +58,6 @@ class Stepped:
 
     def _tampered(self, count):
         block = self._read(count)
-        self.force_N = np.append(self.force_N[-20_000:], block.values[0])
+        self._reads.append(block.values[0].copy())
         self.tamper(block.values)
         return block
