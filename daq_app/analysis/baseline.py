@@ -39,11 +39,14 @@ class Baseline(Stateful):
         sigma = _SIGMA_PER_STEP * median(abs(b - a) for a, b in pairwise(readings))
         self._firm = len(readings) == _MOST_READINGS
         half = len(readings) // 2
-        if half >= _FIRST_READINGS:
-            grown = abs(median(readings[-half:])) - abs(median(readings[:half]))
-            if grown > 3.5 * sigma / math.sqrt(half):
-                self._firm, readings = True, readings[:half]
-        middle = median(readings)
-        kept = [reading for reading in readings if abs(reading - middle) <= 4 * sigma] or [middle]
-        self.signal, self.count = fmean(kept), len(kept)
+        grown = abs(median(readings[-half:])) - abs(median(readings[:half]))
+        if half >= _FIRST_READINGS and grown > 3.5 * sigma / math.sqrt(half):
+            # Back along the trend to the first reading. Medians, so that an outlier does not tilt it.
+            step = math.copysign(grown, signal) / (len(readings) - half)
+            self._firm, self.count = True, _FIRST_READINGS
+            self.signal = median(reading - step * number for number, reading in enumerate(readings))
+        else:
+            middle = median(readings)
+            kept = [reading for reading in readings if abs(reading - middle) <= 4 * sigma] or [middle]
+            self.signal, self.count = fmean(kept), len(kept)
         self.scatter = sigma / abs(self.signal)

@@ -49,10 +49,10 @@ def correction_tables(run: Run, marks: Sequence[Mark], source: str) -> dict[str,
         raise InputError(f"{source}: holds no crack length to correct.")
     specimen = thaw(run.setup).specimen
     low_mm, high_mm = specimen.notch_depth_mm, specimen.widest_crack_mm or math.inf
-    for length_mm in (length_mm for mark in marks for length_mm in mark.lengths_mm):
-        if not 0.9 * low_mm <= length_mm < high_mm:
+    for given_mm in (given_mm for mark in marks for given_mm in mark.lengths_mm):
+        if not 0.9 * low_mm <= given_mm < high_mm:
             raise InputError(
-                f"{source}: {length_mm:g} mm is not a crack length in this specimen. It includes the notch, so it "
+                f"{source}: {given_mm:g} mm is not a crack length in this specimen. It includes the notch, so it "
                 f"lies from {low_mm:g} to {high_mm:g} mm."
             )
     marks = sorted(marks, key=lambda mark: mark.cycle)

@@ -88,6 +88,8 @@ class CrackTracker(Stateful):
             return f"the crack has not been measured since cycle {self._best_cycle:,}"
         if any(gauge.jumpy for gauge in gauges) or (seen.leapt and not gauges):
             return "the crack readings jump"
+        if any(gauge.unconfirmed for gauge in gauges):
+            return "the gauge has jumped, and no picture or manual reading has confirmed it"
         return self.blind or self._fusion.disagreement(gauges, self._cycle)
 
     def advance(self, time_s: float, cycle: int) -> None:

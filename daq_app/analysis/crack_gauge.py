@@ -30,7 +30,7 @@ class Gauge(Stateful):
     name = ""
     _saved: ClassVar[tuple[str, ...]] = (
         *("_baseline", "_filter", "_recalibration", "_time_s"),
-        *("_unusable", "_set_aside", "_calm_in"),
+        *("_unusable", "_set_aside", "_calm_in", "unconfirmed"),
     )
 
     def __init__(self, test: FatigueTest) -> None:
@@ -48,6 +48,8 @@ class Gauge(Stateful):
         self._unusable = 0  # readings in a row
         self._set_aside = 0.0  # the share of recent readings
         self._calm_in = 0  # readings
+        self.unconfirmed = False
+        """It has jumped, and the crack has not been seen since."""
 
     @property
     def started(self) -> bool:
@@ -83,6 +85,7 @@ class Gauge(Stateful):
 
     def recalibrate(self, cycle: float, length_mm: float, sigma_mm: float, *, overrule: bool) -> None:
         surprise_mm = length_mm - self.estimate(cycle)[0]
+        self.unconfirmed = False
         if overrule:
             self._recalibration.loosen(100 * surprise_mm**2)
         self._recalibration.learn(surprise_mm, sigma_mm**2 + self._filter.sigma_mm(cycle) ** 2)
@@ -123,7 +126,7 @@ class Gauge(Stateful):
             self._unusable, self._calm_in = 0, max(self._calm_in - 1, 0)
             jump_mm = track.length_mm - expected_mm
             if not -_JUMP_MM / 2 < jump_mm < _JUMP_MM:
-                self._calm_in = _JUMPY_READINGS
+                self._calm_in, self.unconfirmed = _JUMPY_READINGS, True
                 self._recalibration.loosen(jump_mm**2)
             drift_mm = self._drift_share() * mm_per_share
             self._recalibration.loosen(drift_mm**2 * max(time_s - self._time_s, 0.0) / _DRIFT_S, drift_mm)
