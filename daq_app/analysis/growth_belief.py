@@ -126,7 +126,9 @@ class GrowthBelief(Stateful):
             overall = seen.weights.mean(axis=0)
             miss = seen.values.mean() - overall @ mean
             covariance = covariance + max(miss**2 - _WRONG_OFFSET**2 * (overall @ covariance @ overall), 0.0)
-        return _Field(mean, np.linalg.cholesky(covariance) @ _normal_draws(self._bins.count)).given(seen)
+        # Not `@`, which would wake the threads of BLAS and then wait for them.
+        deviations = np.einsum("ij,jk->ik", np.linalg.cholesky(covariance), _normal_draws(self._bins.count))
+        return _Field(mean, deviations).given(seen)
 
     def _add_up(self, field: "_Field") -> Floats:
         lives = np.zeros((self._bins.count + 1, DRAWS))

@@ -17,12 +17,15 @@ Z_95 = 1.6449
 Stretch = list[float]
 """From and to, in mm, and the clock between."""
 
-_PROCESS_SIGMA = 0.13
+_PROCESS_SIGMA = 0.115
 _CORRELATION_LENGTH = 0.3
 """In ln a."""
-_NOISE_SIGMA = 0.08
+_NOISE_SIGMA = 0.1
 """Over `_NOISE_WIDTH` of ln a."""
 _NOISE_WIDTH = 0.05
+_START_SHARE, _START_LENGTH = 2.0, 0.2
+"""The first growth still bears the notch's or the precrack's history, and says less of the rest: a further departure
+of this many times the process, which fades over this much of ln a."""
 _BIN_WIDTH = 0.025
 _MOST_BINS = 48
 _LENGTH_ERROR_MM = 0.02
@@ -67,10 +70,12 @@ class Bins:
         self.edges = np.interp(self.edges_mm, curve.length_mm, curve.blocks)
         places = self._width * np.arange(self.count)
         self._correlation = np.exp(-np.abs(np.subtract.outer(places, places)) / _CORRELATION_LENGTH)
+        self._start = np.exp(-places / _START_LENGTH)
 
     def covariance(self, offset: float, process: float = _PROCESS_SIGMA, noise: float = _NOISE_SIGMA) -> Floats:
+        start = _START_SHARE * process * self._start
         white = noise**2 * _NOISE_WIDTH / max(self._width, _BIN_WIDTH) * np.eye(self.count)
-        covariance: Floats = offset**2 + process**2 * self._correlation + white
+        covariance: Floats = offset**2 + process**2 * self._correlation + white + np.outer(start, start)
         return covariance
 
     def evidence(self, stretches: list[Stretch]) -> Evidence:
@@ -99,6 +104,7 @@ def growth_prior(bins: Bins, scatter: float, earlier: list[Evidence], log_k: Flo
         return Prior(np.zeros(bins.count), bins.covariance(offset) + unknown)
 
     from scipy.optimize import minimize
+    from threadpoolctl import threadpool_limits  # type: ignore[import-untyped]
 
     pool = _Pool(earlier, bins.covariance(_LAW_SIGMA, _PROCESS_SIGMA, _NOISE_SIGMA / 2) + unknown)
     expected = _OWN_SHARES * [max(offset, 0.01), _PROCESS_SIGMA, _NOISE_SIGMA]
@@ -106,8 +112,9 @@ def growth_prior(bins: Bins, scatter: float, earlier: list[Evidence], log_k: Flo
     def own(z: Floats) -> Floats:
         return bins.covariance(*(expected * np.exp(_OWN_DOUBT * z)))
 
-    best = minimize(lambda z: pool.given(own(z))[1] + z @ z, np.zeros(3), bounds=[(-6, 6)] * 3, tol=1e-5).x
-    return pool.given(own(best))[0]
+    with threadpool_limits(1):  # on matrices this small, threads that wait for a busy core cost far more than they save
+        best = minimize(lambda z: pool.given(own(z))[1] + z @ z, np.zeros(3), bounds=[(-6, 6)] * 3, tol=1e-5).x
+        return pool.given(own(best))[0]
 
 
 class _Pool:

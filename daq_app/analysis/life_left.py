@@ -13,7 +13,7 @@ from daq_app.analysis.curve import Curve
 from daq_app.analysis.growth_belief import DRAWS, GrowthBelief, Track
 from daq_app.analysis.growth_model import GrowthModel
 from daq_app.analysis.growth_prior import Bins, Evidence, growth_prior
-from daq_app.analysis.life_priors import damage_left, outlived_shares, toughness_above
+from daq_app.analysis.life_priors import damage_left, least_toughness, outlived_shares, toughness_above
 from daq_app.analysis.load_clock import PEAK_SHARE, LoadClock, place_of
 from daq_app.analysis.notch_life import BlockLoops
 from daq_app.analysis.outlook import Outlook, Schedule, cycles_allowed
@@ -75,7 +75,7 @@ class Life(Stateful):
         self._damage_when_seen = 0.0
         self._drive_at_peak = 0.0  # at the last peak that the specimen survived
         self._largest_N = 0.0  # since the last crack measurement
-        self._survived_k = 0.0
+        self._survived_k = least_toughness(test)
 
     @property
     def can_tell(self) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from daq_app.analysis.growth_belief import SHARES
 from daq_app.analysis.growth_prior import Z_95
 from daq_app.arrays import Floats
+from daq_app.setup import FatigueTest
 
 _DAMAGE_SIGMA = math.log(2) / Z_95
 """Nine in ten predicted initiation lives fall within a factor of 2 (Glinka and Stephens)."""
@@ -33,6 +34,15 @@ def damage_left(damage_sum: float) -> Floats:
 def outlived_shares() -> Floats:
     """What is left, as a share of the life so far, to a specimen that has outlived nearly every prediction."""
     return np.expm1(_DAMAGE_SIGMA * (_normal_above(_OUTLIVED_Z) - _OUTLIVED_Z))
+
+
+def least_toughness(test: FatigueTest) -> float:
+    """A specimen too thin for plane strain (ASTM E399) tears before it breaks, so it is at least as tough as stated."""
+    toughness, yield_MPa = test.material.toughness_MPa_sqrt_m, test.material.yield_strength_MPa
+    thickness_mm = getattr(test.specimen, "thickness_mm", None)
+    if toughness and yield_MPa and thickness_mm and thickness_mm < 2500 * (toughness / yield_MPa) ** 2:
+        return toughness
+    return 0.0
 
 
 def toughness_above(stated: float, survived: float) -> Floats:

@@ -30,10 +30,15 @@ class Outcome:
     initiation_mm: float
     """The true extension when initiation was declared."""
 
+    @property
+    def held(self):
+        return (self.bands[:, 0] <= self.left) & (self.left <= self.bands[:, 2])
 
-def run_specimen(folder, seed, loading=BLOCKS):
-    bench = Stepped(folder, loading, f"{_RIG}simulation = {{ seed = {seed} }}\n")
+
+def run_specimen(folder, seed):
+    bench = Stepped(folder, BLOCKS, f"{_RIG}simulation = {{ seed = {seed} }}\n")
     while bench.control.phase is not Phase.ENDED:
+        assert not bench.told("hold"), bench.events[-3:]
         bench.control.step()
     forecast, truth = bench.table("forecast"), bench.table("truth")
     life = bench.table("loops")["cycle"].max()
