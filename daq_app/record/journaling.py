@@ -72,6 +72,10 @@ class JournalThread:
                 self._failure = f"the disk has taken nothing for {STALL_S:g} s"
             return self._failure
 
+    @property
+    def idle(self) -> bool:
+        return not self._queue
+
     def inject(self, fault: DiskFault, seconds: float = math.inf) -> None:
         with self._changed:
             if fault == "full":

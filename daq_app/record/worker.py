@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import threading
@@ -85,7 +86,7 @@ def _main(job: str, folder: Path) -> None:
             else:
                 finish(folder)
     except Exception as error:
-        answer = {"error": str(error)[:500] or repr(error)}  # short enough never to fill the pipe
+        answer = {"error": re.sub(r"^\[Errno \d+\] ", "", str(error))[:500] or repr(error)}  # never fills the pipe
     print(json.dumps(answer), flush=True)
 
 

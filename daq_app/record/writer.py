@@ -119,6 +119,11 @@ class Recorder:
         """As measured after the last commit that was written."""
         return self._thread.space
 
+    @property
+    def idle(self) -> bool:
+        """Every commit so far is on the disk."""
+        return self._thread.idle
+
     def inject(self, fault: DiskFault, seconds: float = math.inf) -> None:
         """For a simulation: the disk stalls for `seconds`, or is full until the reserve is given up."""
         self._thread.inject(fault, seconds)
