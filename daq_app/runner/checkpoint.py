@@ -31,6 +31,7 @@ def checkpoint_of(control: Control, speed: float) -> State:
         "changes": control.changes,
         "trusted_mm": control.trusted_mm,
         "trends": control.guard.trends.state(),
+        "faults": control.faults.state(),
         "simulation": simulation and simulation.state(),
     }
 
@@ -63,7 +64,7 @@ class Past:
             advice = " To go on all the same, pass --reopen." * (state.get("ended_by") == "operator")
             raise InputError(f"{folder}: the test has finished ({status.reason}).{advice}")
         if "rig" not in setup or state.get("version", VERSION) != VERSION or (status.cycles and not state):
-            raise InputError(f"{folder}: this run was imported, or begun by another version, and cannot be resumed.")
+            raise InputError(f"{folder}: cannot be resumed: it was imported, is damaged, or another version began it.")
         return cls(
             revised_test(thaw(setup), state.get("changes", {})),
             thaw_rig(setup),
@@ -89,6 +90,7 @@ class Past:
         if self.state:
             observer.restore(self.state["observer"])
             control.guard.trends.restore(self.state["trends"])
+            control.faults.restore(self.state["faults"])
             control.changes, control.trusted_mm = dict(self.state["changes"]), self.state["trusted_mm"]
             control.parts.drive.crack_reached(control.trusted_mm)
         away = timedelta(seconds=round(max(time.time() - status.wall_time_s, 0))) if status.wall_time_s else "a while"
