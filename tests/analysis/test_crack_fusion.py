@@ -127,7 +127,8 @@ def test_pictures_take_out_drift_and_a_calibration_error_and_outliers_are_set_as
             errors_mm.append(abs(best["length_mm"][0] - true_mm))
             sigmas_mm.append(best["sigma_mm"][0])
     assert np.mean(np.less(errors_mm, 0.05)) > 0.95
-    assert np.mean(np.less(errors_mm, 2 * np.array(sigmas_mm))) > 0.95 and max(sigmas_mm) < 0.06
+    assert np.mean(np.less(errors_mm, 2 * np.array(sigmas_mm))) > 0.95
+    assert max(sigmas_mm) < 0.06
     assert (lab.told("warning"), lab.analysis.doubt) == ([], "")
 
 
@@ -136,7 +137,8 @@ def test_a_lasting_disagreement_warns_once_and_a_person_settles_it(tmp_path):
     for _ in range(8):
         lab.gauge(NOTCH_MM, 10)
         lab.picture(NOTCH_MM + 0.8)
-    assert len(lab.told("warning")) == 1 and "camera" in lab.analysis.doubt
+    assert len(lab.told("warning")) == 1
+    assert "camera" in lab.analysis.doubt
     assert lab.analysis.length_mm < NOTCH_MM + 0.05 < NOTCH_MM + 0.8 < NOTCH_MM + 2.1 * lab.analysis.crack.sigma_mm
     lab.type(NOTCH_MM + 0.82)
     lab.gauge(NOTCH_MM, 5)
@@ -177,9 +179,11 @@ def test_manual_readings_alone_give_the_length_and_go_stale(tmp_path):
     for length_mm in (19.9, 20.3):
         lab.wait(100)
         assert lab.type(length_mm)["crack/best"]["length_mm"][0] == pytest.approx(length_mm, abs=0.01)
-    assert lab.analysis.cracked and not lab.analysis.doubt
+    assert lab.analysis.cracked
+    assert not lab.analysis.doubt
     lab.wait(200)
-    assert "since cycle 2,000" in lab.analysis.doubt and lab.analysis.crack.sigma_mm > 0.5
+    assert "since cycle 2,000" in lab.analysis.doubt
+    assert lab.analysis.crack.sigma_mm > 0.5
 
 
 def test_a_lost_lead_is_blindness_and_a_seldom_open_crack_is_not(tmp_path):
@@ -189,7 +193,9 @@ def test_a_lost_lead_is_blindness_and_a_seldom_open_crack_is_not(tmp_path):
         assert not lab.analysis.blind
     for _ in range(30):
         lab.volts(9.9e37)
-    assert "leads" in lab.analysis.blind and lab.analysis.doubt and len(lab.told("warning")) == 1
+    assert "leads" in lab.analysis.blind
+    assert lab.analysis.doubt
+    assert len(lab.told("warning")) == 1
     lab.gauge(NOTCH_MM)
     assert not lab.analysis.blind
     lab.gauge(NOTCH_MM, 3000, force_N=0.0)
@@ -202,7 +208,8 @@ def test_a_jump_of_the_gauge_is_doubted_until_a_picture_takes_it_out(tmp_path):
     lab.gauge(NOTCH_MM + 2, 6)
     assert "jump" in lab.analysis.doubt
     lab.gauge(NOTCH_MM + 2, 20)
-    assert not lab.analysis.cracked and lab.analysis.doubt
+    assert not lab.analysis.cracked
+    assert lab.analysis.doubt
     lab.picture(NOTCH_MM + 0.1)
     assert (lab.analysis.length_mm, lab.analysis.doubt) == (pytest.approx(NOTCH_MM + 0.1, abs=0.03), "")
 

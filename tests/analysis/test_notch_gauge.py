@@ -37,7 +37,9 @@ def watch(folder, strain, piece=COUNT):
 def test_a_failed_gauge_is_noticed_once_and_no_longer_used(tmp_path, strain, cause):
     analysis, loops = watch(tmp_path, strain)
     ((kind, text),) = analysis.take_events()
-    assert kind == "warning" and cause in text and cause in analysis.health["notch gauge"]
+    assert kind == "warning"
+    assert cause in text
+    assert cause in analysis.health["notch gauge"]
     assert np.isnan(loops["strain_range_measured"][-200:]).all()
     in_pieces = watch(tmp_path, strain, 37)[1]
     np.testing.assert_array_equal(in_pieces["strain_range_measured"], loops["strain_range_measured"])
