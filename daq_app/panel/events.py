@@ -4,13 +4,12 @@ import math
 from datetime import UTC, date, datetime
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from daq_app.arrays import row_count
 from daq_app.panel import theme
+from daq_app.panel.card import Card
 from daq_app.panel.snapshot import Snapshot
-from daq_app.panel.widgets import Card
 from daq_app.panel.wording import DASH, clock_time
 
 _COLOURS = {"fault": theme.ALARM, "limit": theme.ALARM, "gap": theme.CAUTION, "warning": theme.CAUTION}
@@ -35,6 +34,8 @@ class EventLog(Card):
         if now.date() != self._day:  # yesterday's times need their date
             self.list.clear()
             self._count, self._day = 0, now.date()
+        if count and count == self._count:
+            return
         kept = row_count(events)
         for row in range(max(kept - (count - self._count), 0), kept):
             kind, wall_time_s = str(events["kind"][row]), float(events["wall_time_s"][row])
@@ -42,7 +43,7 @@ class EventLog(Card):
             when = clock_time(datetime.fromtimestamp(wall_time_s, UTC).astimezone(), now) if known else DASH
             title = f"{'▲ ' if kind in _COLOURS else ''}{kind.capitalize()}"
             item = QListWidgetItem(f"{title}  ·  {when}  ·  cycle {events['cycle'][row]:,.0f}\n{events['text'][row]}")
-            item.setForeground(QColor(_COLOURS.get(kind, theme.REFERENCE)))
+            item.setForeground(_COLOURS.get(kind, theme.REFERENCE).qt)
             self.list.insertItem(0, item)
         while self.list.count() > kept:
             self.list.takeItem(self.list.count() - 1)

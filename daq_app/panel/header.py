@@ -1,29 +1,29 @@
-"""The test's name, and the buttons."""
+"""The test's name, the menus and the buttons. Nothing in the window ever covers or disables it."""
 
 from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QMenu, QPushButton, QVBoxLayout, QWidget
 
 from daq_app.panel import theme
 from daq_app.panel.snapshot import Heading, Snapshot
-from daq_app.panel.widgets import Text
+from daq_app.panel.widgets import Text, button
 from daq_app.panel.wording import allowed_commands
+
+_STYLES = {"start": "go", "hold": "", "continue": "go", "resume": "go", "stop": "stop"}
 
 
 class Header(QWidget):
-    def __init__(self, heading: Heading, command: Callable[[str], None]) -> None:
+    def __init__(self, heading: Heading, pressed: Callable[[str], object]) -> None:
         super().__init__()
-        self._command = command
         self.name = Text(theme.TITLE_PX, bold=True)
         self.name.set(heading.name)
-        specimen = Text(theme.BODY_PX, theme.MUTED)
-        specimen.set(heading.specimen)
+        self.specimen = Text(theme.BODY_PX, theme.MUTED)
         titles = QVBoxLayout()
         titles.setSpacing(0)
         titles.addWidget(self.name)
-        titles.addWidget(specimen)
+        titles.addWidget(self.specimen)
         row = QHBoxLayout(self)
         row.setContentsMargins(4, 0, 0, 0)
         row.setSpacing(theme.GAP_PX)
@@ -32,20 +32,22 @@ class Header(QWidget):
         self.badge.setObjectName("badge")
         row.addWidget(self.badge, 0, Qt.AlignmentFlag.AlignVCenter)
         self.badge.setVisible(heading.simulated)
-        row.addSpacing(3 * theme.GAP_PX)
+        self.menus = {name: QMenu(self) for name in ("Test", "View")}
+        for name, menu in self.menus.items():
+            opener = button(f"{name} ▾", name="menu")
+            opener.setMenu(menu)
+            row.addWidget(opener)
         self.buttons: dict[str, QPushButton] = {}
-        for name in ("start", "hold", "continue", "stop"):
-            button = self.buttons[name] = QPushButton(name.capitalize())
-            button.setObjectName(name)
-            # With focus, a stray space bar would start or stop the machine.
-            button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-            button.clicked.connect(partial(self._clicked, name))
-            row.addWidget(button)
+        for name, style in _STYLES.items():
+            self.buttons[name] = button(name.capitalize(), partial(pressed, name), style)
+            row.addWidget(self.buttons[name])
+        self.buttons["resume"].setText("Resume…")
 
     def present(self, snapshot: Snapshot) -> None:
-        allowed = allowed_commands(snapshot)
-        for name, button in self.buttons.items():
-            button.setEnabled(name in allowed)
-
-    def _clicked(self, name: str, _checked: bool = False) -> None:
-        self._command(name)
+        allowed, listening = allowed_commands(snapshot), snapshot.status.listening
+        for name, each in self.buttons.items():
+            each.setEnabled(name in allowed)
+        self.buttons["hold"].setVisible(not listening)
+        self.buttons["continue"].setVisible("continue" in allowed or not (listening or "resume" in allowed))
+        self.buttons["resume"].setVisible("resume" in allowed)
+        self.buttons["stop"].setText("Stop recording" if listening else "Stop")

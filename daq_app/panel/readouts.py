@@ -1,27 +1,29 @@
-"""The row of numbers that can be read from across the lab."""
+"""The numbers that can be read from across the lab."""
 
 from datetime import datetime
 
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QGridLayout, QVBoxLayout, QWidget
 
 from daq_app.panel import theme
 from daq_app.panel.snapshot import Snapshot
+from daq_app.panel.units import Units
 from daq_app.panel.widgets import Text
 from daq_app.panel.wording import Reading, readings
 
-_WIDTHS = {"State": 22, "Cycles": 21, "Block": 14, "Crack length": 23, "Remaining life": 33, "Expected end": 19}
+_WIDTHS = (22, 21, 14, 23, 33, 19)
 
 
 class Readout(QFrame):
-    def __init__(self, caption: str) -> None:
+    def __init__(self, caption: str, zoom: float) -> None:
         super().__init__()
         self.setObjectName("card")
-        title = Text(theme.BODY_PX, theme.MUTED, bold=True)
+        small_px = round(theme.BODY_PX * zoom**0.75)
+        title = Text(small_px, theme.MUTED, bold=True)
         title.set(caption)
-        self.value = Text(theme.READOUT_PX, bold=True)
-        self.detail = Text(theme.BODY_PX, theme.MUTED, lines=2)
+        self.value = Text(round(theme.READOUT_PX * zoom), bold=True)
+        self.detail = Text(small_px, theme.MUTED, lines=2)
         column = QVBoxLayout(self)
-        column.setContentsMargins(12, 8, 12, 8)
+        column.setContentsMargins(round(12 * zoom), 8, round(12 * zoom), 8)
         column.setSpacing(0)
         for text in (title, self.value, self.detail):
             column.addWidget(text)
@@ -32,15 +34,22 @@ class Readout(QFrame):
 
 
 class Readouts(QWidget):
-    def __init__(self) -> None:
+    def __init__(self, snapshot: Snapshot, units: Units, widths: tuple[int, ...] = _WIDTHS, zoom: float = 1) -> None:
+        """There is a column for each of `widths`, and as many rows as that takes."""
         super().__init__()
-        self.by_caption = {caption: Readout(caption) for caption in _WIDTHS}
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(theme.GAP_PX)
-        for caption, width in _WIDTHS.items():
-            row.addWidget(self.by_caption[caption], width)
+        self._units = units
+        self.by_caption = {caption: Readout(caption, zoom) for caption in self._readings(snapshot)}
+        grid = QGridLayout(self)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setSpacing(theme.GAP_PX)
+        for index, readout in enumerate(self.by_caption.values()):
+            grid.addWidget(readout, *divmod(index, len(widths)))
+        for column, width in enumerate(widths):
+            grid.setColumnStretch(column, width)
 
     def present(self, snapshot: Snapshot) -> None:
-        for caption, reading in readings(snapshot, datetime.now().astimezone()).items():
+        for caption, reading in self._readings(snapshot).items():
             self.by_caption[caption].set(reading)
+
+    def _readings(self, snapshot: Snapshot) -> dict[str, Reading]:
+        return readings(snapshot, datetime.now().astimezone(), self._units)

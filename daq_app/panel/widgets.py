@@ -1,13 +1,13 @@
-"""The two pieces that everything else is made of: a line of text and a card."""
+"""The pieces that everything else is made of. Each shows its words as plain text, whoever wrote them."""
 
 import html
+from collections.abc import Callable
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetrics, QPainter, QPaintEvent
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtGui import QFont, QFontMetrics, QPainter, QPaintEvent
+from PySide6.QtWidgets import QLabel, QPushButton, QSizePolicy, QWidget
 
 from daq_app.panel import theme
-from daq_app.panel.snapshot import Snapshot
 
 
 def font(size_px: int, *, bold: bool = False) -> QFont:
@@ -17,11 +17,42 @@ def font(size_px: int, *, bold: bool = False) -> QFont:
     return result
 
 
+def tooltip(text: str) -> str:
+    """Qt takes a tooltip for markup if it looks like it."""
+    return f"<p>{html.escape(text)}</p>".replace("\n", "<br>") if text else ""
+
+
+def label(text: str = "", name: str = "") -> QLabel:
+    """A paragraph that wraps. `name` is one of the style sheet's."""
+    result = QLabel()
+    result.setTextFormat(Qt.TextFormat.PlainText)
+    result.setText(text)
+    result.setWordWrap(True)
+    result.setObjectName(name)
+    return result
+
+
+def button(text: str, act: Callable[[], object] | None = None, name: str = "") -> QPushButton:
+    """It takes no focus, since a stray space bar could then start or stop the machine."""
+    result = QPushButton(text)
+    result.setObjectName(name)
+    result.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    if act is not None:
+        result.clicked.connect(lambda: act())
+    return result
+
+
 class Text(QWidget):
     """Plain text that never moves the layout: what is too wide shrinks, and then ends in an ellipsis."""
 
     def __init__(
-        self, size_px: int, colour: str = theme.TEXT, *, bold: bool = False, lines: int = 1, right: bool = False
+        self,
+        size_px: int,
+        colour: theme.Colour = theme.TEXT,
+        *,
+        bold: bool = False,
+        lines: int = 1,
+        right: bool = False,
     ) -> None:
         super().__init__()
         self.text = ""
@@ -31,12 +62,16 @@ class Text(QWidget):
         self._line_px = round(1.3 * size_px)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
 
-    def set(self, text: str, colour: str | None = None) -> None:
+    def set(self, text: str, colour: theme.Colour | None = None) -> None:
         if (text, colour or self._colour) != (self.text, self._colour):
             self.text, self._colour = text, colour or self._colour
             self.setAccessibleName(text)
-            self.setToolTip(f"<p>{html.escape(text)}</p>".replace("\n", "<br>") if text else "")
+            self.setToolTip(tooltip(text))
             self.update()
+
+    def fix_width(self) -> None:
+        """To that of the text it now has."""
+        self.setFixedWidth(self._width_px([self.text], self._size_px) + 2)
 
     def sizeHint(self) -> QSize:
         return QSize(0, self._lines * self._line_px)
@@ -48,7 +83,7 @@ class Text(QWidget):
             size_px -= 1
         with QPainter(self) as painter:
             painter.setFont(font(size_px, bold=self._bold))
-            painter.setPen(QColor(self._colour))
+            painter.setPen(self._colour.qt)
             for index, line in enumerate(lines):
                 shown = painter.fontMetrics().elidedText(line, Qt.TextElideMode.ElideRight, self.width() + 1)
                 flags = self._align | Qt.AlignmentFlag.AlignVCenter
@@ -57,30 +92,3 @@ class Text(QWidget):
     def _width_px(self, lines: list[str], size_px: int) -> int:
         metrics = QFontMetrics(font(size_px, bold=self._bold))
         return max((metrics.horizontalAdvance(line) for line in lines), default=0)
-
-
-class Card(QFrame):
-    """A titled view of one side of a run, with a note beside the title."""
-
-    def __init__(self, title: str, body: QWidget) -> None:
-        super().__init__()
-        self.setObjectName("card")
-        self.setAccessibleName(title)
-        heading = Text(theme.BODY_PX, bold=True)
-        heading.set(title)
-        heading.setFixedWidth(QFontMetrics(font(theme.BODY_PX, bold=True)).horizontalAdvance(title) + 2)
-        self.note = Text(theme.SMALL_PX, theme.MUTED, right=True)
-        top = QHBoxLayout()
-        top.addWidget(heading)
-        top.addWidget(self.note, 1)
-        body.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        body.setMinimumSize(160, 120)
-        self.column = QVBoxLayout(self)
-        self.column.setContentsMargins(10, 8, 10, 6)
-        self.column.setSpacing(4)
-        self.column.addLayout(top)
-        self.column.addWidget(body, 1)
-
-    def present(self, snapshot: Snapshot) -> None:
-        """Show a snapshot, and repaint only if this card's part of it has changed."""
-        raise NotImplementedError

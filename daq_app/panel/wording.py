@@ -1,13 +1,18 @@
 """The words and numbers of the readouts."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Literal
 
-from daq_app.panel.snapshot import Snapshot
+from daq_app.arrays import row_count
+from daq_app.panel.snapshot import Heading, Snapshot
+from daq_app.panel.units import METRIC, Units
 
 DASH = "—"
+CRACK_GAUGE = "crack gauge"
+"""Its name among a status's devices."""
 Tone = Literal["plain", "muted", "good", "caution", "alarm"]
 
 _STATES: dict[str, tuple[str, Tone]] = {
@@ -55,12 +60,19 @@ def clock_time(moment: datetime, now: datetime) -> str:
     return f"{moment.day} {moment:%b %H:%M}" if abs(days) < 180 else f"{moment.day} {moment:%b %Y}"
 
 
-def readings(snapshot: Snapshot, now: datetime) -> dict[str, Reading]:
+def specimen_line(heading: Heading, units: Units) -> str:
+    size = heading.size
+    if units is not METRIC:
+        size = re.sub(r"([\d.]+) mm", lambda found: units.length.text(float(found[1]), -1), size)
+    return "  ·  ".join(filter(None, (heading.specimen, size)))
+
+
+def readings(snapshot: Snapshot, now: datetime, units: Units = METRIC) -> dict[str, Reading]:
     """Each readout by its caption. `now` is local time."""
     numbers = {
         "Cycles": _cycles(snapshot),
         "Block": _block(snapshot),
-        "Crack length": _crack(snapshot),
+        **({"Crack length": _crack(snapshot, units)} if snapshot.heading.cracks else {"Damage": _damage(snapshot)}),
         "Remaining life": _life(snapshot),
         "Expected end": _end(snapshot, now),
     }
@@ -87,17 +99,44 @@ def notice(snapshot: Snapshot) -> Reading:
         cautions.insert(0, f"{status.lost_samples:,} samples lost")
     if alarms or cautions:
         return Reading("▲ " + "  ·  ".join(alarms + cautions), tone="alarm" if alarms else "caution")
-    devices = ["All devices ok"] if status.live and status.devices else []
-    return Reading("  ·  ".join([*devices, "No samples lost"]), tone="muted")
+    if snapshot.answer:
+        return Reading(snapshot.answer, tone="good")
+    listening = ["Listening only: Stop ends the record and does not unload"] if status.live and status.listening else []
+    return Reading("  ·  ".join([*listening, "No samples lost"]), tone="muted")
+
+
+def device_health(snapshot: Snapshot) -> dict[str, Reading]:
+    """By device. Nothing once the test has ended."""
+    status = snapshot.status
+    if not status.live:
+        return {}
+    if snapshot.stale:
+        return {name: Reading(f"? {name}", "not known", "muted") for name in status.devices}
+    return {
+        name: Reading(f"● {name}", health, "good") if health == "ok" else Reading(f"▲ {name}", health, "alarm")
+        for name, health in status.devices.items()
+    }
 
 
 def allowed_commands(snapshot: Snapshot) -> set[str]:
     status = snapshot.status
     if not status.live:
-        return set()
+        broken = snapshot.history.fracture_cycle is not None
+        return set() if status.state == "finished" or broken else {"resume"}
     if status.state == "running" or snapshot.stale:  # nothing adds load while the operator cannot see the result
-        return {"hold", "stop"}
+        return {"stop"} if status.listening else {"hold", "stop"}
     return {"continue" if status.started else "start", "stop"}
+
+
+def resume_question(snapshot: Snapshot) -> str:
+    status = snapshot.status
+    ended = f"It ended at cycle {status.cycles:,}: {status.reason}."
+    if status.listening:
+        return f"{ended}\n\nRecording starts again at once. Cycles run in the meantime are not counted."
+    return (
+        f"{ended}\n\nLoad is applied at once, and the test goes on from there. "
+        "Is the cause put right, are the controller's limits set, and is everyone clear?"
+    )
 
 
 def _state(snapshot: Snapshot) -> Reading:
@@ -105,8 +144,10 @@ def _state(snapshot: Snapshot) -> Reading:
     if snapshot.quiet_s is not None:
         return Reading("▲ No data", f"for {duration(snapshot.quiet_s)}\nwas {status.state}", "alarm")
     if status.state == "holding" and not status.started:
-        return Reading("❚❚ Ready", "Press Start\nto apply load", "caution")
+        return Reading("❚❚ Ready", "Press Start\nto " + ("record" if status.listening else "apply load"), "caution")
     word, tone = _STATES[status.state]
+    if status.listening and status.state == "running":
+        word = "▶ Listening"
     pace = f"{rounded(status.speed)} × real time" if status.state == "running" and status.speed > 1.05 else ""
     return Reading(word, "\n".join(filter(None, (status.reason, f"test time {duration(status.time_s)}", pace))), tone)
 
@@ -116,13 +157,14 @@ def _cycles(snapshot: Snapshot) -> Reading:
     lines = []
     if status.state == "running" and status.cycles_per_second > 0:
         lines.append(f"{rounded(status.cycles_per_second)} Hz")
-    if status.initiation_cycle is not None:
-        lines.append(f"initiation at {status.initiation_cycle:,}")
     damage = []
-    if status.damage is not None and math.isfinite(status.damage) and status.initiation_cycle is None:
-        damage.append(f"damage {status.damage:.2f}")
-    if status.damage_measured is not None:
-        damage.append(f"{'' if damage else 'damage by '}gauge {status.damage_measured:.2f}")
+    if snapshot.heading.cracks and not snapshot.heading.precracked:
+        if status.initiation_cycle is not None:
+            lines.append(f"initiation at {status.initiation_cycle:,}")
+        elif status.damage is not None and math.isfinite(status.damage):
+            damage.append(f"damage {status.damage:.2f}")
+        if status.damage_measured is not None:
+            damage.append(f"{'' if damage else 'damage by '}gauge {status.damage_measured:.2f}")
     return Reading(f"{status.cycles:,}", "\n".join(", ".join(parts) for parts in (lines, damage) if parts))
 
 
@@ -134,13 +176,26 @@ def _block(snapshot: Snapshot) -> Reading:
     return Reading(f"{status.block:,}", f"{math.floor(100 * status.block_fraction)} % done{size}")
 
 
-def _crack(snapshot: Snapshot) -> Reading:
+def _damage(snapshot: Snapshot) -> Reading:
+    damage = snapshot.status.damage
+    if damage is None or not math.isfinite(damage):
+        return Reading(detail="no life model")
+    return Reading(f"{damage:.2f}", "the model expects\nfailure at 1")
+
+
+def _crack(snapshot: Snapshot, units: Units) -> Reading:
     length_mm, sigma_mm = snapshot.status.crack_length_mm, snapshot.status.crack_sigma_mm
     if length_mm is None or not math.isfinite(length_mm):
         return Reading(detail="no reading")
-    extension_mm = round(length_mm - snapshot.heading.notch_depth_mm, 2) + 0.0  # adding 0.0 turns -0.0 into 0.0
-    spread = f"± {max(sigma_mm, 0.001):.3f} mm (1σ)\n" if sigma_mm is not None and math.isfinite(sigma_mm) else ""
-    return Reading(f"{length_mm:.2f} mm", f"{spread}extension {extension_mm:.2f} mm")
+    heading, length, crack = snapshot.heading, units.length, snapshot.history.crack
+    lines = []
+    if sigma_mm is not None and math.isfinite(sigma_mm):
+        lines.append(f"± {length.text(max(sigma_mm, 0.001), 1)} (1σ)")
+    if snapshot.status.devices.get(CRACK_GAUGE, "ok") != "ok" and row_count(crack):
+        lines.append(f"last read at cycle {crack['cycle'][-1]:,.0f}")
+        return Reading(length.text(length_mm), "\n".join(lines), "caution")
+    word, from_mm = ("grown", heading.start_length_mm) if heading.precracked else ("extension", heading.notch_depth_mm)
+    return Reading(length.text(length_mm), "\n".join([*lines, f"{word} {length.text(length_mm - from_mm)}"]))
 
 
 def _life(snapshot: Snapshot) -> Reading:

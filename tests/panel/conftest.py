@@ -4,6 +4,7 @@ import pytest
 
 from daq_app.status import Status
 from tests.panel.runs import begin, write_life
+from tests.panel.snapshots import FakeRemote
 
 try:
     import PySide6.QtWidgets  # noqa: F401
@@ -24,6 +25,26 @@ def qt(request):
     if QT_PROBLEM:
         pytest.skip(QT_PROBLEM)
     return request.getfixturevalue("qtbot")
+
+
+@pytest.fixture
+def remote():
+    return FakeRemote()
+
+
+@pytest.fixture
+def show(qt, remote):
+    """Opens a window on a snapshot."""
+    from daq_app.panel.window import PanelWindow
+
+    def show(shot, preferences=None):
+        window = PanelWindow(shot, remote, preferences)
+        qt.addWidget(window)
+        with qt.waitExposed(window):
+            window.show()
+        return window
+
+    return show
 
 
 @pytest.fixture(scope="session")

@@ -53,5 +53,7 @@ def write_life(recorder):
         recorder.append("waveforms/spans", span)
     for shade in (1, 2):
         pixels = np.full((1, 30, 41), shade, dtype=np.uint8)
-        recorder.append("images", one_row(cycle=9000 * shade, scale_mm_per_px=0.1) | {"pixels": pixels})
+        when = one_row(time_s=900 * shade, cycle=9000 * shade)
+        recorder.append("images", when | one_row(scale_mm_per_px=0.1) | {"pixels": pixels})
+        recorder.append("crack/optical", when | one_row(length_mm=20 + shade, tip_x_px=10 * shade, tip_y_px=15))
     recorder.append("events", one_row(cycle=20_000, kind="fracture", text="It broke"))

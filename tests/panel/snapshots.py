@@ -1,6 +1,8 @@
 """Made-up snapshots with round numbers."""
 
+from concurrent.futures import Future
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -30,6 +32,23 @@ RUNNING = Status(
     cycles_per_second=20.0,
     devices={"frame": "ok"},
 )
+
+
+class FakeRemote:
+    """Notes what it is asked. A test gives the replies."""
+
+    folder = Path("run")
+
+    def __init__(self):
+        self.sent, self.replies, self.looking = [], [], {}
+
+    def command(self, name, **arguments):
+        self.sent.append((name, arguments) if arguments else name)
+        self.replies.append(Future())
+        return self.replies[-1]
+
+    def look_back(self, what, index):
+        self.looking[what] = index
 
 
 def trace(end_s=2.0, peak_N=15_000.0):

@@ -69,8 +69,9 @@ def test_lost_samples_and_sick_devices_are_noticed():
         ({"state": "holding"}, {"continue", "stop"}),
         ({"state": "running"}, {"hold", "stop"}),
         ({"state": "finished"}, set()),
-        ({"state": "faulted"}, set()),
-        ({"state": "interrupted"}, set()),
+        ({"state": "faulted"}, {"resume"}),
+        ({"state": "interrupted"}, {"resume"}),
+        ({"state": "running", "listening": True}, {"stop"}),
     ],
 )
 def test_commands_follow_the_state(changes, expected):

@@ -6,23 +6,29 @@ from daq_app.panel import theme
 from daq_app.panel.plots.base import Plot
 from daq_app.panel.plots.scales import extent, keep_peaks, widened
 from daq_app.panel.snapshot import Snapshot
+from daq_app.panel.units import Units
 
 POINTS = 1200
-CYCLES_SHOWN = 10
+CYCLES_SHOWN = 8
+"""Of the ten that arrive: the playout holds some back."""
 
 
 class ForcePlot(Plot):
-    def __init__(self) -> None:
-        super().__init__("Force", "Time (s)", "Force (kN)")
-        self.command = self.curve(theme.FORECAST)
-        self.measured = self.curve(theme.MEASURED)
-        self.set_key(("━", theme.MEASURED, "measured"), ("━", theme.FORECAST, "command"))
+    traces = True
+
+    def __init__(self, units: Units) -> None:
+        super().__init__("Force", "Time (s)", f"Force ({units.force.name})")
+        self._unit_N = units.force.size
+        self.command = self.curve("command", theme.FORECAST)
+        self.measured = self.curve("measured", theme.MEASURED)
         self.set_spans((-1, 0), (-1, 1))
 
     def present(self, snapshot: Snapshot) -> None:
         waveform = snapshot.waveform
         if self.unchanged(waveform, snapshot.status.live):
             return
+        command = [] if snapshot.status.listening else [("━", theme.FORECAST, "command")]
+        self.set_key(("━", theme.MEASURED, "measured"), *command)
         if waveform is None:
             self.measured.setData([], [])
             self.command.setData([], [])
@@ -35,7 +41,7 @@ class ForcePlot(Plot):
         start = int(np.searchsorted(ago_s, -shown_s))
         for curve, column in ((self.command, "command_N"), (self.measured, "force_N")):
             kept = start + keep_peaks(samples[column][start:], POINTS)
-            curve.setData(ago_s[kept], samples[column][kept] / 1000)
+            curve.setData(ago_s[kept], samples[column][kept] / self._unit_N)
         low_N, high_N = extent(samples["force_N"][start:], samples["command_N"][start:])
-        self.set_spans((-shown_s, 0), widened(self.y_span, low_N / 1000, high_N / 1000))
+        self.set_spans((-shown_s, 0), widened(self.y_span, low_N / self._unit_N, high_N / self._unit_N))
         self.note.set("live" if waveform.cycle is None else f"stored, to cycle {waveform.cycle:,}")

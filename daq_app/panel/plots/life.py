@@ -13,8 +13,8 @@ class LifePlot(Plot):
     def __init__(self) -> None:
         super().__init__("Remaining life", "Cycles, N", "Remaining (cycles)", end_label_px=34)
         self.band: Band = self.add(Band(theme.FORECAST))
-        self.median = self.curve(theme.FORECAST, 2)
-        self.actual = self.curve(theme.MEASURED, 2, DASHED)
+        self.median = self.curve("forecast", theme.FORECAST, 2)
+        self.actual = self.curve("actual", theme.MEASURED, 2, DASHED)
 
     def present(self, snapshot: Snapshot) -> None:
         forecast, broke_at = snapshot.history.forecast, snapshot.history.fracture_cycle
@@ -27,7 +27,7 @@ class LifePlot(Plot):
         life = [] if broke_at is None else [0.0, float(broke_at)]
         self.actual.setData(np.array(life), np.array(life[::-1]))
         if life:
-            key.append(("╍", theme.MEASURED, "really remained"))
+            key.append(("╍", theme.MEASURED, "actual"))
         self.set_key(*key)
         self.note.set("" if row_count(forecast) else "no forecast")
         self.fit(extent([0, 10], cycle, life), extent([0, 10], high, median, life))

@@ -1,27 +1,24 @@
 """Each loop's measured notch strain range against those of Neuber's rule and of ESED."""
 
 import numpy as np
-import pyqtgraph as pg
 
 from daq_app.arrays import Floats, Rows
 from daq_app.panel import theme
-from daq_app.panel.plots.base import DOTTED, Plot
+from daq_app.panel.plots.base import Plot
 from daq_app.panel.plots.scales import extent, stepped
 from daq_app.panel.snapshot import Snapshot
+from daq_app.panel.units import Units
 from daq_app.setup.fatigue_test import NEUBER_AGREEMENT_LIMIT
-
-CELLS = 200
-"""Along each axis. Loops that fall in one cell are drawn once."""
 
 
 class StrainPlot(Plot):
-    def __init__(self) -> None:
-        super().__init__("Notch strain range", "Predicted Δε (mm/mm)", "Measured Δε (mm/mm)")
-        self.equal = self.curve(theme.REFERENCE)
-        mark = pg.mkPen(theme.MARK, width=2, style=DOTTED)
-        self.limit = self.add(pg.InfiniteLine(NEUBER_AGREEMENT_LIMIT, pen=mark))
-        self.esed = self.add(pg.ScatterPlotItem(size=6, pen=None, brush=theme.FORECAST, symbol="t1"))
-        self.neuber = self.add(pg.ScatterPlotItem(size=5, pen=None, brush=theme.MEASURED))
+    def __init__(self, units: Units) -> None:
+        ratio = f"{units.length.name}/{units.length.name}"
+        super().__init__("Notch strain range", f"Predicted Δε ({ratio})", f"Measured Δε ({ratio})")
+        self.equal = self.curve("", theme.REFERENCE)
+        self.mark(NEUBER_AGREEMENT_LIMIT)
+        self.esed = self.points("ESED", theme.FORECAST, "t1")
+        self.neuber = self.points("Neuber", theme.MEASURED, size=5)
         self.equal.setZValue(1)
         self.set_key(
             ("●", theme.MEASURED, "Neuber"),
@@ -37,9 +34,7 @@ class StrainPlot(Plot):
         neuber, esed = _pairs(loops, "neuber"), _pairs(loops, "esed")
         span = stepped(self.x_span, *extent([0, 1.2 * NEUBER_AGREEMENT_LIMIT], neuber.ravel()))
         for points, pairs in ((self.neuber, neuber), (self.esed, esed)):
-            cells = np.round(pairs * CELLS / span[1])
-            _, distinct = np.unique(cells[:, 0] * (CELLS + 1) + cells[:, 1], return_index=True)
-            points.setData(pairs[distinct, 0], pairs[distinct, 1])
+            points.setData(pairs[:, 0], pairs[:, 1])
         self.equal.setData(np.array(span), np.array(span))
         self.set_spans(span, span)
         self.note.set("no data" if not len(neuber) else f"to cycle {void_cycle:,}" if void_cycle else "")
