@@ -9,7 +9,7 @@ import numpy as np
 
 from daq_app.arrays import Floats
 from daq_app.formats.cells import Kind, clock_s, kind_of, plain_number, readings, split_unit
-from daq_app.formats.dialect import SPACES, Dialect, Row, holds_data, two_readings
+from daq_app.formats.dialect import SPACES, Dialect, Row, filled, holds_data, two_readings
 from daq_app.formats.headers import Header, find_header
 from daq_app.formats.notes import Notes
 from daq_app.formats.options import Source
@@ -79,7 +79,7 @@ class Blocks:
             return
         width = max(index for index, kind in enumerate(kinds) if kind is Kind.NUMBER) + 1
         if self.dialect.separator == SPACES:
-            width = len(kinds)
+            width = len(filled(row.cells))
         layout = layout or self._begin(row, width)
         if width > len(layout.channels) or len(kinds) < self._fewest_cells(row, len(layout.channels)):
             fitting = [other for other in self._layouts.values() if len(other.channels) == width]
@@ -216,7 +216,8 @@ class Blocks:
         if row.comment or not any(map(str.isalnum, row.text or "".join(row.cells))):
             return
         follows_rows = self._layout and not self._many_tables and not self._is_side_table()
-        damaged = follows_rows and any(kind_of(cell) is Kind.NUMBER for cell in row.cells)
+        is_label = any(cell.endswith(":") for cell in row.cells)
+        damaged = follows_rows and not is_label and any(kind_of(cell) is Kind.NUMBER for cell in row.cells)
         if not headed or damaged or (_MISTYPED_NUMBER.fullmatch(row.cells[0]) and not self._many_tables):
             self._leave_out(_NO_NUMBERS, row)
 

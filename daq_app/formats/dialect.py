@@ -54,6 +54,11 @@ def cut(line: int, text: str, separator: str) -> Row:
     return Row(line, _split(text, separator), text, bool(comment))
 
 
+def filled(cells: list[str]) -> list[str]:
+    """Without the empty cells at the end."""
+    return cells[: max((index + 1 for index, cell in enumerate(cells) if cell), default=0)]
+
+
 def holds_data(kinds: Sequence[Kind], text_columns: frozenset[int]) -> bool:
     """Whether a row is one of numbers, perhaps damaged, and not a title, a header or a label with its value."""
     stray = [index for index, kind in enumerate(kinds) if kind is Kind.TEXT and index not in text_columns]

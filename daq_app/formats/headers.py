@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from daq_app.formats import vocabulary
 from daq_app.formats.cells import Kind, kind_of
-from daq_app.formats.dialect import ONE_COLUMN, SPACES, Row
+from daq_app.formats.dialect import ONE_COLUMN, SPACES, Row, filled
 from daq_app.formats.roles import guess
 from daq_app.formats.table import QUANTITY_OF
 from daq_app.formats.units import is_other_unit, measure
@@ -38,7 +38,7 @@ def find_header(above: Sequence[Row], width: int, separator: str) -> Header | No
         if len(names) < width or (best and row.line in best.lines) or (follows and _are_units(names, ())):
             continue
         below, units = rows[place + 1] if place + 1 < len(rows) else (row, ())
-        if not _are_units(units, names) or (separator == SPACES and len(units) != len(names)):
+        if not _are_units(units, names) or (separator == SPACES and not _line_up(units, names)):
             units = ()
         headings, telling = _headings(names, units)
         if separator == SPACES and len(headings) != width:
@@ -91,12 +91,21 @@ def _headings(names: tuple[str, ...], units: tuple[str, ...]) -> tuple[tuple[tup
 
 @lru_cache(maxsize=64)
 def _are_units(cells: tuple[str, ...], names: tuple[str, ...]) -> bool:
-    filled = [cell for cell in cells if cell]
-    others = [cell for cell in filled if not (_is_unit(cell) or _bare(cell) != cell)]
-    if not filled or any(guess(*split_heading(cell)) or kind_of(cell) is Kind.NUMBER for cell in others):
+    given = [cell for cell in cells if cell]
+    others = [cell for cell in given if not (_is_unit(cell) or _bare(cell) != cell)]
+    if not given or any(guess(*split_heading(cell)) or kind_of(cell) is Kind.NUMBER for cell in others):
         return False
     named = any(guess(*split_heading(name)) for name in names)
-    return len(others) < len(filled) / 2 or (named and len(others) < len(filled))
+    return len(others) < len(given) / 2 or (named and len(others) < len(given))
+
+
+def _line_up(units: tuple[str, ...], names: tuple[str, ...]) -> bool:
+    """Between spaces, a missing unit leaves no gap. Those given must suit their names, and the rest need none."""
+    if len(units) == len(names):
+        return True
+    roles = [(guess(name, "") or [None])[0] for name in names]
+    suit = all((guess(n, _bare(u)) or [None])[0] == role for n, u, role in zip(names, units, roles, strict=False))
+    return suit and set(roles[len(units) :]) == {"cycle"}
 
 
 def _is_unit(text: str) -> bool:
@@ -111,10 +120,11 @@ def _bare(unit: str) -> str:
 
 
 def _cells(row: Row, width: int, separator: str) -> tuple[str, ...]:
-    cells = row.cells
+    cells = filled(row.cells) if separator == SPACES else row.cells
     if separator == SPACES and len(cells) != width:
-        ways = [re.split(gap, row.text.strip()) for gap in (r"\s*\t\s*", r"\s{2,}", r"\s*[,;]\s*")]
-        cells = next((way for way in [*ways, _joined(cells)] if len(way) == width), [])
+        tabs, gaps, marks = (re.split(gap, row.text.strip()) for gap in (r" *\t\s*", r"\s{2,}", r"[,;]"))
+        ways = (way for way in (tabs, gaps, _joined(cells), marks) if len(way) == width)
+        cells = next(ways, cells if len(cells) < width else [])
     elif separator == "," and len(cells) > width:
         cells = _with_brackets_closed(cells)
     elif separator != ONE_COLUMN and len(cells) < width:

@@ -62,6 +62,8 @@ def test_a_table_is_the_same_however_it_is_saved(tmp_path_factory, saved):
         "N;a/mm\n0;9\n5.529;9,25\n1.204.000;10,5",
         "N;a in mm\n0;9\n5\u00a0529;9,25\n1 204 000;10,5",
         "cycles crack length (mm)\n0 9.0\n5529 9.25\n1204000 10.5",
+        "Cycle Length, mm\n0 9.0\n5529 9.25\n1204000 10.5",
+        'Length Cycles ""\n(mm)\n9.0 0 ""\n9.25 5529 ""\n10.5 1204000 ""',
         "# cycles a_mm\n0.0e+00 9.0\n5.529e+03 9.25\n1.204e+06 10.5",
         "cycles\t\ta [mm]\n0\t\t9.0\n5529\t\t9.25\n1204000\t10.5",
         "cycles\ta [mm]\n0 9.0\n5529 9.25\n1204000 10.5",
