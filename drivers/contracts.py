@@ -134,7 +134,8 @@ class LoadFrame(Device, Protocol):
 class StreamedFrame(LoadFrame, Protocol):
     """A frame that follows a force command, given sample by sample on the DAQ's clock.
 
-    If it is closed while it still follows a command that holds load, it first ramps that command to zero.
+    If it is closed while it still follows a command that holds load, it first ramps that command to zero. If it
+    cannot, `close` lets go of everything and then raises, since the load may still be on.
     """
 
     def write(self, command_N: NDArray[np.float64]) -> None:

@@ -30,6 +30,35 @@ class Bench:
     def broken(self) -> bool:
         return self._machine.broken_at is not None
 
+    @property
+    def force_N(self) -> float:
+        """What the specimen carries now, whatever the DAQ says."""
+        return self._machine.force_N
+
+    def inject(self, kind: str, target: str = "", begins: bool = True) -> None:
+        """Begin or end a fault, named as in a rig file. The target is a device's table or a channel."""
+        devices = {"frame": self.frame, "daq": self.daq, "crack_gauge": self.gauge, "camera": self.camera}
+        machine = self._machine
+        with machine.lock:
+            match kind:
+                case "overrun":
+                    self.daq.overruns = True
+                case "underflow":
+                    machine.starve()
+                case "dropped-link":
+                    devices[target].unplugged = begins
+                case "stuck" | "saturated" if not begins:
+                    self.daq.spoilt.pop(target, None)
+                case "stuck" | "saturated":
+                    self.daq.spoilt[target] = None if kind == "stuck" else self.daq.full_scale(target)
+                case "interlock":
+                    self.frame.interlocked = begins
+                    machine.following &= not begins
+                case "missed-trigger":
+                    machine.misses_trigger = True
+                case _:
+                    raise ValueError(f'The bench has no fault "{kind}".')
+
     def state(self) -> dict[str, Any]:
         """All that the specimen has been through, as numbers and arrays."""
         with self._machine.lock:

@@ -41,6 +41,7 @@ class Machine:
         self.first_sample = 0
         self.following = False
         self.starved = False
+        self.misses_trigger = False
         self.pose_due: int | None = None
         self.pose: Pose | None = None
         self.recent_N = np.zeros(1 << math.ceil(math.log2(GAUGE_MEMORY_S * spec.rate_hz + 4)))
@@ -78,6 +79,19 @@ class Machine:
     def broken_at(self) -> int | None:
         return int(self._broken_at[0]) if self._broken_at[0] >= 0 else None
 
+    @property
+    def force_N(self) -> float:
+        return float(self._motion["force_N"][0])
+
+    @property
+    def queued(self) -> Floats:
+        """The sample of the command that was played last, and those still to come."""
+        return self._command_N[self._head - 1 : self._tail]
+
+    def starve(self) -> None:
+        """What is queued is lost, and the output stays where it is."""
+        self._tail, self.starved = self._head, True
+
     def clear_command(self) -> None:
         self._command_N = np.zeros(self._behind)
         self._head = self._tail = self._behind
@@ -102,6 +116,8 @@ class Machine:
     def expose_at(self, sample: int) -> None:
         """Leave in `pose` the specimen as it is at that sample; as it is now, if that has passed."""
         self.pose, self.pose_due = (None, sample) if sample >= self.sample else (self._pose(), None)
+        if self.misses_trigger:
+            self.pose, self.pose_due, self.misses_trigger = None, None, False
 
     def state(self) -> dict[str, Any]:
         return {

@@ -24,6 +24,9 @@ def emulate(
         Literal["usb", "genicam", "none"], typer.Option(help="usb shows the specimen; genicam, a test pattern.")
     ] = "usb",
     seed: Annotated[int | None, typer.Option(min=0, max=2**63 - 1, help="Which specimen.")] = None,
+    faults: Annotated[
+        Path | None, typer.Option(metavar="RIG", help="A rig file whose simulation.faults are to happen.")
+    ] = None,
 ) -> None:
     """Serve a simulated rig to the real drivers, on this computer only, until Ctrl-C."""
     signals: list[int] = []
@@ -31,9 +34,11 @@ def emulate(
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), lambda number, _: signals.append(number))
 
-    from daq_app.setup import load_test
+    from daq_app.setup import load_rig, load_test
 
-    loaded = load_test(test)
+    loaded, faults_from = load_test(test), load_rig(faults) if faults else None
+    if faults_from and not faults_from.simulation.faults:
+        raise InputError(f"{faults}: has no [[simulation.faults]].")
     with _writing(rig_out):
         _make_way(rig_out)
 
@@ -42,7 +47,7 @@ def emulate(
     from drivers import DeviceError
 
     try:
-        rig = EmulatedRig(loaded, frame, camera, seed)
+        rig = EmulatedRig(loaded, frame, camera, seed, faults_from)
     except DeviceError as error:
         raise InputError(str(error)) from error
     for note in rig.notes:
@@ -59,7 +64,8 @@ def emulate(
             flush=True,
         )
         while not signals:
-            rig.step()
+            for fault in rig.step():
+                print(f"Fault: {fault}", flush=True)
             time.sleep(_STEP_S)
 
 

@@ -6,6 +6,7 @@ from typing import Protocol
 
 from daq_app.errors import InputError
 from daq_app.loading.plan import Plan
+from daq_app.rig.faults import check_targets
 from daq_app.rig.plugins import build_plugin
 from daq_app.setup import FatigueTest, RigSetup
 from daq_app.state import State
@@ -20,6 +21,8 @@ class Simulation(Protocol):
 
     @property
     def true_length_mm(self) -> float: ...
+
+    def inject(self, kind: str, target: str, begins: bool) -> None: ...
 
     def state(self) -> State: ...
 
@@ -49,6 +52,11 @@ def build_rig(test: FatigueTest, rig: RigSetup, plan: Plan, *, seed: int | None 
         return _simulated_devices(test, rig, plan, seed)
     if seed is not None:
         raise InputError(f"--seed chooses a simulated specimen, and {rig.source} has no simulated devices.")
+    if any(fault.target or not rig.emulated for fault in rig.simulation.faults):
+        raise InputError(
+            f"{rig.source}, simulation.faults: these drivers are real, and cannot be made to fail. "
+            "Use a simulated rig, or `fatigue-daq emulate --faults`."
+        )
     daq, frame, pulse = _daq_and_frame(test, rig)
     daq, gauge = _gauge(rig, daq)
     return Devices(frame=frame, daq=daq, gauge=gauge, camera=_camera(rig, pulse), simulation=None)
@@ -60,7 +68,7 @@ def _simulated_devices(test: FatigueTest, rig: RigSetup, plan: Plan, seed: int |
 
     spec, notes = bench_spec(test, rig, plan, seed)
     bench = Bench(spec)
-    return Devices(
+    devices = Devices(
         frame=bench.frame,
         daq=bench.daq,
         gauge=bench.gauge if rig.crack_gauge else None,
@@ -68,6 +76,8 @@ def _simulated_devices(test: FatigueTest, rig: RigSetup, plan: Plan, seed: int |
         simulation=bench,
         notes=notes,
     )
+    check_targets(rig, (*devices.by_table(), *bench.daq.channels))
+    return devices
 
 
 def _daq_and_frame(test: FatigueTest, rig: RigSetup) -> tuple[Daq, LoadFrame, Callable[[int], int] | None]:

@@ -7,15 +7,18 @@ from typing import Any, Literal, Protocol, Self
 import numpy as np
 import tomlkit
 
+from daq_app.analysis.counter import reversal_gate_N
+from daq_app.analysis.reversals import ReversalDetector
 from daq_app.loading.plan import Stretch
 from daq_app.loading.steps import plan_loading
+from daq_app.rig.faults import FaultSchedule, check_targets
 from daq_app.rig.simulated import bench_spec
-from daq_app.setup import FatigueTest, load_rig
+from daq_app.setup import FatigueTest, RigSetup, load_rig
+from daq_app.setup.simulation import SimulatedFault
 from sim.emulators.camera import CameraEmulator, genicam_tables
 from sim.emulators.instron import InstronEmulator
 from sim.emulators.live import LiveBench
 from sim.emulators.ni import NiEmulator
-from sim.emulators.operator import WatchedNi
 from sim.emulators.potential_drop import PotentialDropEmulator
 from sim.emulators.vendor import Step, VendorSoftware
 
@@ -23,6 +26,7 @@ Tables = dict[str, dict[str, Any]]
 
 _HEADING = "# Written by `fatigue-daq emulate`. It works only while that command runs.\n"
 _VENDOR_MOVE_S = 0.05  # 10 Hz, where the test gives no frequency
+_DEAD_AFTER_S = 1.0
 
 
 class Emulator(Protocol):
@@ -32,7 +36,7 @@ class Emulator(Protocol):
 
     def tables(self) -> Tables: ...
 
-    def inject(self, fault: str) -> None: ...
+    def suffer(self, kind: str, target: str, begins: bool) -> None: ...
 
 
 class EmulatedRig:
@@ -44,9 +48,10 @@ class EmulatedRig:
         frame: Literal["analog", "instron", "listen"],
         camera: Literal["usb", "genicam", "none"] = "usb",
         seed: int | None = None,
+        faults_from: RigSetup | None = None,
     ) -> None:
-        plan = plan_loading(test)
-        spec, self.notes = bench_spec(test, load_rig(), plan, seed)
+        plan, rig = plan_loading(test), load_rig()
+        spec, self.notes = bench_spec(test, rig, plan, seed)
         self.live = live = LiveBench(spec)
         self.vendor: VendorSoftware | None = None
         self.emulators: dict[str, Emulator] = {"crack_gauge": PotentialDropEmulator(live)}
@@ -55,18 +60,20 @@ class EmulatedRig:
         self._unserved = genicam_tables() if camera == "genicam" else {}
         if camera == "usb":
             self.emulators["camera"] = CameraEmulator(live)
-        if frame == "instron":
-            self.emulators |= {"daq": NiEmulator(live, "readout"), "frame": InstronEmulator(live)}
-        elif frame == "analog":
-            self.emulators |= dict.fromkeys(("daq", "frame"), NiEmulator(live, "analog"))
-        else:
-            self._watched = WatchedNi(live)
-            self.emulators |= dict.fromkeys(("daq", "frame"), self._watched)
+        self.ni = NiEmulator(live, "readout" if frame == "instron" else frame, frees_after_s=_DEAD_AFTER_S)
+        self.emulators |= {"daq": self.ni, "frame": InstronEmulator(live) if frame == "instron" else self.ni}
+        self._faults = faults_from.simulation.faults if faults_from else ()
+        if faults_from:
+            channels = ("force_N", "displacement_mm", "strain")[: 2 + (spec.initial_length_mm is None)]
+            check_targets(faults_from, (*self.emulators, *channels), streamed=frame == "analog")
+        self._schedule = FaultSchedule([fault for fault in self._faults if fault.target])
+        self._odometer = _Odometer(live, reversal_gate_N(plan, rig))
+        if frame == "listen":
             when = [(trigger.crack_length_mm, _steps(trigger.stretches)) for trigger in plan.when]
             self.vendor = VendorSoftware(
                 live, _steps(plan.block), _steps(plan.first), when, blocks=test.stop.blocks, cycles=test.stop.cycles
             )
-            self._watched.on_stop(self.vendor.stop)
+            self.ni.on_stop(self.vendor.stop)
 
     def __enter__(self) -> Self:
         with ExitStack() as stack:
@@ -79,17 +86,45 @@ class EmulatedRig:
     def __exit__(self, *_: object) -> None:
         self._serving.close()
 
-    def step(self) -> None:
-        """Does what a person at the rig would."""
-        if self.vendor is not None and self._watched.recording:
+    def step(self) -> list[SimulatedFault]:
+        """Does what a person at the rig would. Returns the faults that have just begun."""
+        if self.vendor is not None and self.ni.recording:
             self.vendor.start()
+        return self._schedule.step(*self._odometer.read(), self._inject) if self._faults else []
+
+    def _inject(self, kind: str, target: str, begins: bool) -> None:
+        self.emulators.get(target, self.ni).suffer(kind, target, begins)
 
     def rig_text(self) -> str:
         tables = dict(self._unserved)
         for emulator in self.emulators.values():
             tables |= emulator.tables()
         ordered: Tables = {name: tables[name] for name in ("frame", "daq", "crack_gauge", "camera") if name in tables}
+        if of_disk := [fault for fault in self._faults if not fault.target]:  # the runner's to inject
+            ordered["simulation"] = {
+                "faults": [fault.model_dump(mode="json", by_alias=True, exclude_none=True) for fault in of_disk]
+            }
         return _HEADING + tomlkit.dumps({"name": self._name, "emulated": True, **ordered})
+
+
+class _Odometer:
+    """The seconds and the cycles since the specimen was first loaded."""
+
+    def __init__(self, live: LiveBench, gate_N: float) -> None:
+        self._live, self._gate_N = live, gate_N
+        self._detector = ReversalDetector(gate_N)
+        self._sample = self._peaks = 0
+        self._began_s: float | None = None
+
+    def read(self) -> tuple[float, int]:
+        rate_hz, now_s = self._live.spec.rate_hz, self._live.now()
+        start, self._sample = self._sample, round(now_s * rate_hz)
+        if self._sample > start:
+            force_N = self._live.signals(np.arange(start, self._sample) / rate_hz)[:1]
+            self._peaks += int(self._detector.feed(start, force_N).peaks.sum())
+            if self._began_s is None and np.abs(force_N).max() > self._gate_N:
+                self._began_s = now_s
+        return (0.0 if self._began_s is None else now_s - self._began_s), self._peaks
 
 
 def _steps(stretches: Iterable[Stretch]) -> list[Step]:

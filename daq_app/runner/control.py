@@ -5,6 +5,7 @@ from enum import Enum, auto
 
 from daq_app.loading.needs import waits_on_crack
 from daq_app.loading.plan import Stretch
+from daq_app.rig.faults import FaultSchedule
 from daq_app.runner.faults import Fault, Trip
 from daq_app.runner.guard import Guard
 from daq_app.runner.observer import Observer
@@ -14,6 +15,7 @@ from daq_app.status import RunState
 from drivers.contracts import DeviceError, Overrun, SampleBlock
 
 _BLIND_S = 30.0
+_RANKS = {"fault": 1, "fracture": 2}
 _LONGEST_UNLOADING_S = 60.0
 
 
@@ -41,6 +43,7 @@ class Control:
         self.parts = parts
         self.observer = observer
         self.guard = Guard(parts.test, parts.plan, parts.tape, parts.drive, parts.rate_hz)
+        self.faults = FaultSchedule(parts.rig.simulation.faults)
         self.phase = Phase.WAITING
         self.ending: Ending | None = None
         self.hold_reason = "waiting for Start"
@@ -60,7 +63,11 @@ class Control:
     def step(self) -> None:
         """The limits act, and the command is topped up, before anything is analysed."""
         drive, observer = self._drive, self.observer
-        block = self._read()
+        try:
+            block = self._read()
+        except DeviceError as error:
+            self.abandon(Fault.DAQ, f"the DAQ stopped answering: {error}")
+            return
         if block.start > self._tape.stop:
             observer.gap(block.start)
         self._tape.put(block)
@@ -80,7 +87,7 @@ class Control:
             self._follow_crack()
             if drive.end_reason:
                 self.end(Ending("finished", drive.end_reason))
-        elif drive.at_rest:
+        elif drive.at_rest and not self.guard.undecided:
             self.phase = Phase.ENDED
         elif observer.time_s - self._ending_s > _LONGEST_UNLOADING_S:
             drive.halt()
@@ -110,10 +117,10 @@ class Control:
         self.observer.analysis.revise(test)
 
     def end(self, ending: Ending) -> None:
-        """Unload. A fault on the way down outranks the first reason, and so does fracture, which trips many a limit."""
+        """Unload. A fault on the way down outranks the first reason. Fracture, which causes faults, outranks all."""
         if self.ending is None:
             self.ending, self._ending_s = ending, self.observer.time_s
-        elif ending.by in ("fault", "fracture") and self.ending.by not in ("fault", "fracture"):
+        elif _RANKS.get(ending.by, 0) > _RANKS.get(self.ending.by, 0):
             self.ending = ending
         self.phase = Phase.UNLOADING
         self._drive.unload()
@@ -137,14 +144,18 @@ class Control:
         try:
             self._drive.close()
         except DeviceError as error:
-            self.abandon(Fault.FRAME, f"the frame could not be stopped. Stop it at its controller: {error}")
+            unsafe = "the frame could not be stopped, and may be under load. Stop it at its controller"
+            self.abandon(Fault.FRAME, f"{unsafe}: {error}")
+            assert self.ending is not None
+            if unsafe not in self.ending.reason:
+                self.ending = Ending("faulted", f"{self.ending.reason.rstrip('.')}; {unsafe}", "fault")
         self.observer.instruments.finish()
 
     def _read(self) -> SampleBlock:
         try:
             return self._daq.read(self._count)
         except Overrun as error:
-            self.act(Trip.by(Fault.OVERRUN, str(error)))
+            self.act(Trip.by(Fault.OVERRUN, f"samples were lost: {error}"))
             self._daq.start(max(self._daq.clock(), self._tape.stop + 1))
             return self._daq.read(self._count)
 

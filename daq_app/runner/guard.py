@@ -1,19 +1,25 @@
 """Everything that can call for an action at a read: the frame, fracture and the limits."""
 
+import math
+
 from daq_app.arrays import Rows
 from daq_app.loading.plan import Plan
 from daq_app.runner.drives.base import Drive
+from daq_app.runner.drives.listen_watch import RunawayWatch
 from daq_app.runner.faults import Fault, Trip
 from daq_app.runner.fracture import tension_levels_N
 from daq_app.runner.limits import SampleLimits
 from daq_app.runner.tape import Tape
 from daq_app.runner.trends import TrendLimits
 from daq_app.setup import FatigueTest
+from drivers.contracts import DeviceError
 
 _QUIET_S = 60.0  # a limit that has been met for so long is told of again
 _GIVING_S = 0.3  # in which the actuator of a broken specimen gets past its loaded stroke
 _BEYOND = 0.1  # share of the loaded stroke
 _LEAST_BEYOND_MM = 0.05
+_POLLS = 3  # of the frame's status that may fail in a row: one lost reply must not end a test of days
+_AFTERMATH_S = 0.5  # the samples of a fracture may be read after the interlock that it tripped
 
 
 class Guard:
@@ -33,21 +39,29 @@ class Guard:
         self._slack_since: int | None = None
         self._stroke_limit_mm = 0.0
         self._carried = False
+        self._unanswered = 0
+        self._runaway = RunawayWatch(plan, rate_hz, within=math.inf)
+        self._aftermath_ends = 0
+
+    @property
+    def undecided(self) -> bool:
+        """The frame has stopped itself, and the next samples may show that fracture was the cause."""
+        return not self.broken and self._tape.stop < self._aftermath_ends
 
     def check(self, start: int, reversals: Rows, *, started: bool, cracked: bool) -> list[Trip]:
         """Call with each read. Afterwards, `broken` says whether the specimen is."""
         if self.halted:
+            if self.undecided:
+                self.broken = self._ran_away(start)
             return []
-        if started and not (frame := self._drive.frame_status()).ready:
-            self._halt()
-            # A controller's own limit often trips at the fracture, sooner than anything here.
-            self.broken = self._drive.slack(start) and self._gave_way()
-            return [] if self.broken else [Trip.by(Fault.INTERLOCK, f"the frame stopped: {frame.fault}")]
+        passed = self._ask_frame() if started else {}
+        if self.halted:
+            return [] if self.broken else list(passed.values())
         if self._slack_since is not None or self._drive.slack(start):
             return self._judge_slack(start, cracked)
         trips = self.trends.feed(reversals) if reversals else []
-        follows_from = self._drive.follows_from
-        for name, trip in self._limits.check(start, follows_from, loaded=started, gauge_void=cracked).items():
+        passed |= self._limits.check(start, self._drive.follows_from, loaded=started, gauge_void=cracked)
+        for name, trip in passed.items():
             if name not in self._last_passed or start - self._last_passed[name] > _QUIET_S * self._rate_hz:
                 trips.append(trip)
             self._last_passed[name] = start
@@ -57,6 +71,28 @@ class Guard:
         """The operator has said to go on: a limit that is still passed acts again."""
         self._last_passed.clear()
         self.trends.rearm()
+
+    def _ask_frame(self) -> dict[str, Trip]:
+        try:
+            frame = self._drive.frame_status()
+        except DeviceError as error:
+            self._unanswered += 1
+            if self._unanswered >= _POLLS:
+                raise
+            return {"frame": Trip.by(Fault.POLL, f"the frame did not answer, and is asked again: {error}")}
+        self._unanswered = 0
+        if frame.ready:
+            return {}
+        self._halt()
+        # A controller's own limit often trips at the fracture, sooner than anything here.
+        if "displacement_mm" in self._tape.names:
+            self._aftermath_ends = self._tape.stop + round(_AFTERMATH_S * self._rate_hz)
+            self.broken = self._ran_away(self._tape.start)
+        return {"frame": Trip.by(Fault.INTERLOCK, f"the frame stopped: {frame.fault}")}
+
+    def _ran_away(self, start: int) -> bool:
+        values = self._tape.span(start, self._tape.stop)
+        return self._runaway.feed(start, values[0], values[self._tape.names.index("displacement_mm")])
 
     def _judge_slack(self, start: int, cracked: bool) -> list[Trip]:
         """A broken specimen lets the actuator through with no force, which a dead pump or load cell does not."""

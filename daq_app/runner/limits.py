@@ -22,8 +22,10 @@ CONTROL_ERROR = 0.25
 _LONGEST_LAG_S = 0.02
 _ERROR_FOR_S = 0.005  # longer than a spike on a cable
 _STUCK_S = 0.25
+_DEAD_S = 2.0  # the furthest that a still transducer is looked back on
 _STUCK_COMMAND = 0.01  # share of the largest force
 _STUCK_STROKE_MM = 0.02
+_STUCK_SWING = 0.2  # share of the largest force that must move any other transducer
 
 
 @njit(cache=True)
@@ -95,6 +97,9 @@ class SampleLimits:
         self._in_error = 0
         self._stuck_for = round(_STUCK_S * rate_hz)
         self._stuck_command_N = _STUCK_COMMAND * largest_N
+        self._dead_for = round(_DEAD_S * rate_hz)
+        self._swing_N = _STUCK_SWING * largest_N
+        self._stroke_row = tape.names.index("displacement_mm") if "displacement_mm" in tape.names else None
 
     def check(self, start: int, follows_from: int | None, *, loaded: bool, gauge_void: bool) -> dict[str, Trip]:
         """What the samples from `start` on have passed, by name. Before any load, only the user's own limits count."""
@@ -103,14 +108,19 @@ class SampleLimits:
         trips = {}
         if lost := self._force_lost(*extremes[0]):
             trips["force channel"] = Trip.by(Fault.FORCE, lost)
+        if (row := self._stroke_row) and (dead := self._dead(row, *extremes[row])):
+            text = f"the displacement channel {dead}, so a fracture may not be recognised"
+            trips["displacement channel"] = Trip.by(Fault.STROKE, text)
         for band in (*self._bands, self._margin) if loaded else self._bands:
             least, most = extremes[band.row]
             if (most > band.high or least < band.low) and not (gauge_void and band.name == "strain"):
                 value, side, bound = (most, "above", band.high) if most > band.high else (least, "below", band.low)
                 text = f"{band.name}: {band.shown(value)} is {side} the limit of {band.shown(bound)}"
                 trips[band.name] = Trip("limit", band.action, text)
-            elif math.isnan(most) and band.row and not (gauge_void and band.name == "strain"):
-                trips[band.name] = Trip("limit", band.action, f"{band.name}: its channel gives no number")
+            elif (
+                band.row and not (gauge_void and band.name == "strain") and (dead := self._dead(band.row, least, most))
+            ):
+                trips[band.name] = Trip("limit", band.action, f"{band.name}: its channel {dead}")
         if follows_from is not None and (first := max(start, follows_from) - self._lag) >= tape.start:
             values = tape.span(first, max(first, tape.stop))
             error_N, self._in_error = _control_error(
@@ -121,6 +131,17 @@ class SampleLimits:
                 trips["control error"] = Trip("limit", self._error_action, text)
         return trips
 
+    def _dead(self, row: int, least: float, most: float) -> str:
+        tape = self._tape
+        if math.isnan(most):
+            return "gives no number"
+        if most > least or tape.stop - tape.start < self._stuck_for:
+            return ""
+        values = tape.span(max(tape.start, tape.stop - self._dead_for), tape.stop)
+        moved = np.flatnonzero(values[row] != most)
+        force_N = values[0, moved[-1] + 1 if len(moved) else 0 :]
+        return "is stuck" if len(force_N) >= self._stuck_for and np.ptp(force_N) > self._swing_N else ""
+
     def _force_lost(self, least_N: float, most_N: float) -> str:
         tape = self._tape
         if not math.isfinite(most_N - least_N):
@@ -129,6 +150,8 @@ class SampleLimits:
             return ""
         moved = dict(zip(tape.names, np.ptp(tape.span(tape.stop - self._stuck_for, tape.stop), axis=1), strict=True))
         stroke_mm = moved.get("displacement_mm", 0) if math.isnan(moved["command_N"]) else 0
+        if moved["force_N"] == 0 and not self._margin.low <= most_N <= self._margin.high:
+            return f"the force channel is saturated at {format_force(round(most_N))}"
         if moved["force_N"] == 0 and (moved["command_N"] > self._stuck_command_N or stroke_mm > _STUCK_STROKE_MM):
             return f"the force channel is stuck at {format_force(round(most_N))}"
         return ""

@@ -13,6 +13,7 @@ from daq_app.runner.desk import Desk
 from daq_app.runner.faults import Fault, Trip
 from daq_app.runner.notices import Notifier
 from daq_app.runner.pace import Pace
+from daq_app.runner.sabotage import Saboteur
 from daq_app.runner.storage import StorageWatch
 from daq_app.runner.summary import status_of
 from daq_app.status import Status
@@ -33,6 +34,9 @@ class Loop:
         self._recorder = recorder
         self._storage = StorageWatch(recorder, control.parts)
         self._desk = Desk(control)
+        self._saboteur = (
+            Saboteur(control, recorder, self._commit, speed) if control.parts.rig.simulation.faults else None
+        )
         self._speed = speed
         self._stop_by = stop_by
         self._link = LinkServer(folder)
@@ -82,6 +86,8 @@ class Loop:
         if (now >= self._commit_due or control.phase is not self._committed) and control.observer.caught_up:
             self._commit_due = now + _COMMIT_AFTER_S
             self._commit()
+        if self._saboteur:
+            self._saboteur.step()
         control.step()
         if control.parts.devices.simulation is not None:
             self._pace.wait(control.step_s, idle=control.phase in (Phase.WAITING, Phase.HOLDING))

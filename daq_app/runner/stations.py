@@ -92,6 +92,11 @@ class Station:
     def _now_s(self) -> float:
         return self._tape.stop / self._rate_hz
 
+    def _retry_if_failed(self) -> None:
+        """The attendant sets the pace then. A whole interval would leave the crack unmeasured for one bad reply."""
+        if self.attendant.health != "ok":
+            self.request()
+
     def _may_read(self, loading: bool) -> bool:
         if self._tape.stop < self._due or not self.attendant.ready(self._now_s):
             return False
@@ -123,6 +128,7 @@ class GaugeStation(Station):
                 self._dwell.release(self)
                 if self._dwell_N is not None:  # or a slow meter would leave no time for loading
                     self._due = self._tape.stop + self._interval
+                self._retry_if_failed()
         reading = self._taken
         if reading is None or any(0 < stop - self._tape.stop < self._rate_hz for _, stop in reading.windows):
             return None  # the tape lags the clock by up to one read
@@ -142,6 +148,7 @@ class CameraStation(Station):
             if picture is not None or not attendant.ready(now_s):
                 self._exposure, self._due = None, self._tape.stop + self._interval
                 self._dwell.release(self)
+                self._retry_if_failed()
             if picture is not None:
                 sample = min(picture.sample, self._tape.stop - 1)
                 return replace(picture, force_N=self._least_force_N((sample, sample + 1)))

@@ -7,6 +7,7 @@ from pydantic import Field, ValidationInfo, field_validator
 from daq_app.setup.devices import CameraSetup, CrackGaugeSetup, DaqSetup, FrameSetup
 from daq_app.setup.fields import Document, Flag, Number, Section, Time
 from daq_app.setup.notices import Notices
+from daq_app.setup.simulation import SimulatedFault
 
 _Device = DaqSetup | CrackGaugeSetup | CameraSetup
 
@@ -25,6 +26,7 @@ class Simulation(Section):
     """The share by which the active probe's potential rises in an hour, unseen by the reference probe."""
     reference_probe: Flag = True
     clip_gauge: Flag = False
+    faults: tuple[SimulatedFault, ...] = ()
 
     @field_validator("lag_s")
     @classmethod

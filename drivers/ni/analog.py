@@ -1,6 +1,5 @@
 """A frame whose controller follows an external command."""
 
-import logging
 import time
 from collections.abc import Mapping
 from contextlib import suppress
@@ -16,8 +15,7 @@ from drivers.ni.session import Session
 from drivers.ni.wiring import CommandWiring
 
 _SHORTEST_BEAT_S = 0.04
-
-_log = logging.getLogger(__name__)
+_POLL_TIMEOUT_S = 0.2  # one lost reply must not outlast the queued command
 
 
 class AnalogFrame:
@@ -59,7 +57,7 @@ class AnalogFrame:
             )
         if len(command_N):
             self._command.write(np.clip(command_N / wiring.N_per_volt, -wiring.range_V, wiring.range_V))
-        self._beat()
+        self._beat_if_possible()
 
     def engage(self) -> None:
         status = self.status()
@@ -71,8 +69,9 @@ class AnalogFrame:
 
     def status(self) -> FrameStatus:
         self._require_open()
-        status = self._interlock.status()
-        self._beat()
+        status = self._interlock.status(self._poll_timeout_s)
+        if status.ready:
+            self._beat()
         return status
 
     def halt(self) -> None:
@@ -87,13 +86,19 @@ class AnalogFrame:
         try:
             self._command.return_to_zero(self._beat_if_possible)
         except DeviceError as error:
-            _log.warning("The command may still hold load; unload at the controller. %s", error)
+            raise DeviceError(f"The command may still hold load; unload at the controller. {error}") from error
         finally:
             try:
                 self._run.insist(False)
             except DeviceError as error:
-                _log.warning("The run line may still be on; stop the frame at the controller. %s", error)
-            session.close()
+                if self._run.active:
+                    raise DeviceError(f"The run line may still be on. {error}") from error
+            finally:
+                session.close()
+
+    @property
+    def _poll_timeout_s(self) -> float | None:
+        return _POLL_TIMEOUT_S if self._daq.running and self._run.active else None
 
     def _require_open(self) -> None:
         if self._session is None:
@@ -103,7 +108,7 @@ class AnalogFrame:
         now = time.monotonic()
         if self._heartbeat is not None and now >= self._beat_due:
             self._beat_due = now + _SHORTEST_BEAT_S
-            self._heartbeat.set(not self._heartbeat.active)
+            self._heartbeat.set(not self._heartbeat.active, self._poll_timeout_s)
 
     def _beat_if_possible(self) -> None:
         with suppress(DeviceError):

@@ -23,10 +23,11 @@ class Output:
             self._writer = DigitalSingleChannelWriter(task.out_stream, auto_start=False)
         self.set(False)
 
-    def set(self, active: bool) -> None:
+    def set(self, active: bool, timeout_s: float | None = None) -> None:
         what = f"setting {self._line.name}"
+        level = active == self._line.active_high
         with self._session.doing(what):
-            if self._writer.write_one_sample_one_line(active == self._line.active_high, self._session.timeout_s) != 1:
+            if self._writer.write_one_sample_one_line(level, timeout_s or self._session.timeout_s) != 1:
                 raise garbled(what)
         self.active = active
 
@@ -48,11 +49,11 @@ class Interlock:
             self._reader = DigitalSingleChannelReader(task.in_stream)
             self._reader.verify_array_shape = False
 
-    def status(self) -> FrameStatus:
+    def status(self, timeout_s: float | None = None) -> FrameStatus:
         what = f"reading {self._line.name}"
         level = np.full(1, 0xFF, np.uint8)  # neither level, so that an empty reply shows
         with self._session.doing(what):
-            self._reader.read_one_sample_multi_line(level.view(np.bool_), self._session.timeout_s)
+            self._reader.read_one_sample_multi_line(level.view(np.bool_), timeout_s or self._session.timeout_s)
         if level[0] > 1:
             raise garbled(what)
         if bool(level[0]) == self._line.active_high:

@@ -43,6 +43,8 @@ class _Deadline(grpc.UnaryUnaryClientInterceptor):  # type: ignore[misc]
     def intercept_unary_unary(self, proceed: Callable[..., Any], call: Any, request: Any) -> Any:
         timeouts = _CALIBRATION_TIMEOUTS if "/Perform" in call.method else 1
         deadline_s = timeouts * self._timeout_s + getattr(request, "timeout", 0.0)
+        if call.method.endswith("DigitalLines"):  # nothing is waited for, and a poll cannot afford more
+            deadline_s = request.timeout
         return proceed(_Call(call.method, deadline_s, call.metadata, call.credentials, False, None), request)
 
 

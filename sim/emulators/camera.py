@@ -45,6 +45,7 @@ class CameraEmulator:
         self._camera = Camera(live.machine)
         self._exposing = threading.Lock()
         self._faults: list[str] = []
+        self._unplugged = False
         self._done = threading.Event()
 
     def __enter__(self) -> Self:
@@ -82,13 +83,20 @@ class CameraEmulator:
             raise ValueError(f"{fault!r} is none of {', '.join(FAULTS)}")
         self._faults.append(fault)
 
+    def suffer(self, kind: str, target: str, begins: bool) -> None:
+        """Begin or end a "dropped-link". A stream has no trigger to miss, so it falls silent until it is reopened."""
+        if kind == "dropped-link":
+            self._unplugged = begins
+        else:
+            self.inject("timeout")
+
     def _stream(self, client: BaseHTTPRequestHandler) -> None:
         client.send_response(200)
         client.send_header("Content-Type", "multipart/x-mixed-replace; boundary=frame")
         client.end_headers()
         while not self._done.wait(self._period_s):
             jpeg, fault, copies = self._expose(), self._faults.pop(0) if self._faults else "", 1
-            if fault == "drop":
+            if fault == "drop" or self._unplugged:
                 return
             if fault == "timeout":
                 self._done.wait()

@@ -96,6 +96,15 @@ class InstronEmulator:
         else:
             self.server.inject(fault, on)
 
+    def suffer(self, kind: str, target: str, begins: bool) -> None:
+        """Begin or end a "dropped-link" or an "interlock"."""
+        if kind == "dropped-link":
+            self.server.unplugged = begins
+        elif begins:
+            self.trip("interlock")
+        else:
+            self.press_reset()
+
     def trip(self, cause: str, fault_code: int = 15) -> None:
         """The pressure goes, and the force bleeds away."""
         with self._live.lock:

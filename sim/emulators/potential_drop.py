@@ -122,6 +122,10 @@ class PotentialDropEmulator:
         """Spoil the meter's next reading. `servers` has the source's link too."""
         self.servers["meter"].inject(fault, on="READ?")
 
+    def suffer(self, kind: str, target: str, begins: bool) -> None:
+        """Begin or end a "dropped-link", which is the meter's."""
+        self.servers["meter"].unplugged = begins
+
     def _load_ohm(self) -> float:
         return self.leads_ohm if self._live.machine.broken_at is None else 1e9
 

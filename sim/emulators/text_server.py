@@ -24,6 +24,8 @@ class TextServer:
         self, answer: Callable[[str], str | None], *, reply_end: str = "\r\n", late_s: float = 3.0, serial: bool = False
     ) -> None:
         self.late_s = late_s
+        self.unplugged = False
+        """While True no line is obeyed, and its connection is closed."""
         self.received: deque[str] = deque(maxlen=10_000)
         self._answer = answer
         self._reply_end = reply_end.encode()
@@ -84,6 +86,8 @@ class TextServer:
                     self._handle(client, line.decode("latin-1"))
 
     def _handle(self, client: socket.socket, line: str) -> None:
+        if self.unplugged:
+            raise ConnectionAbortedError
         with self._busy:
             self.received.append(line)
             reply = self._answer(line)

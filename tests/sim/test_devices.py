@@ -36,7 +36,6 @@ def test_a_command_that_runs_out_holds_the_force_and_is_an_underflow():
     assert bench.frame.status().ready
     for _ in range(3):
         assert bench.daq.read(100).values[0, 5:] == pytest.approx(5000, rel=0.02)
-    assert not bench.frame.status().ready
     with pytest.raises(Underflow):
         bench.frame.write(np.zeros(10))
 

@@ -290,6 +290,8 @@ class Player(threading.Thread):
             off_N = max(seen.most_N - wanted_N, wanted_N - seen.least_N)
             if off_N <= self._none_N + _ARRIVED * abs(wanted_N) and (level_N is not None or seen.stop > since):
                 return wanted_N
+            if self.orders.unloading and seen.least_N == seen.most_N and level_N is not None:
+                return level_N  # a stuck channel must not keep the load on
             if seen.stop - since > _ARRIVAL_S * self._rate_hz:
                 self._check_status()
                 raise (NoForce if abs(seen.force_N) <= self._none_N < wanted_N else DeviceError)(

@@ -88,7 +88,9 @@ class Watch:
         return (self._last_peak + round(ahead * period), run.leg.high_N) if self._peaks + ahead <= run.count else None
 
     def _check_envelope(self, force_N: Floats, low_N: float, high_N: float) -> None:
-        """A force that falls towards zero is no overshoot: that is how a fracture looks."""
+        """A force that falls towards zero is no overshoot: that is how a fracture looks. Nor is a stuck reading."""
+        if force_N.min() == force_N.max():
+            return
         for found_N, bound_N, sign in ((force_N.max(), max(high_N, 0.0), 1), (force_N.min(), min(low_N, 0.0), -1)):
             if sign * (found_N - bound_N) > self._margin_N:
                 self.overshoot = (

@@ -167,11 +167,13 @@ class ListenDrive:
             self._ended_at = self._tape.stop
 
     def halt(self) -> None:
-        self._halted = True
         self._frame.halt()
+        self._halted = True
 
     def close(self) -> None:
-        """There is no command to take back."""
+        """A loop that has failed takes no next step, so the relay is opened here."""
+        if self._ended_at is not None and not self._halted:
+            self.halt()
 
     def _listen(self) -> None:
         start, stop = max(self._heard, self._tape.start), self._tape.stop

@@ -1,7 +1,9 @@
 """An NI gRPC device server with a CompactDAQ chassis behind it, wired to the bench."""
 
+import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from typing import Any, Literal, Self
 
 import grpc
@@ -13,6 +15,7 @@ from sim.emulators.ni.server import Server
 from sim.spec import Floats
 
 _LINK_FAULTS = ("timeout", "garble", "late", "drop")
+_POLLS = 20  # a second of a run
 
 
 class NiEmulator:
@@ -25,11 +28,12 @@ class NiEmulator:
         *,
         watchdog_s: float = 1.0,
         reports_delay: bool = True,
+        frees_after_s: float = math.inf,
     ) -> None:
         self._live, self._frame = live, frame
         self._controller = controller.Controller(live, external_command=frame == "analog", watchdog_s=watchdog_s)
         self._chassis = chassis.Chassis(live, self._controller)
-        self._service = Server(self._chassis, reports_delay=reports_delay)
+        self._service = Server(self._chassis, reports_delay=reports_delay, frees_after_s=frees_after_s)
         self._inputs = {"force_N": chassis.FORCE, "displacement_mm": chassis.DISPLACEMENT, "strain": chassis.STRAIN}
         self._extra: list[dict[str, str]] = []
 
@@ -93,6 +97,11 @@ class NiEmulator:
         self._controller.on_stop.append(callback)
 
     @property
+    def recording(self) -> bool:
+        """A check and a run both acquire, for any length of time. Only a run keeps reading the interlock meanwhile."""
+        return self._service.polls >= _POLLS
+
+    @property
     def relay_open(self) -> bool:
         return self._controller.levels[controller.STOP]
 
@@ -114,17 +123,33 @@ class NiEmulator:
         """The bench's times of the last counter pulses, with one that is armed."""
         return list(self._chassis.pulses_s)
 
+    def suffer(self, kind: str, target: str, begins: bool) -> None:
+        """Begin or end a fault, named as in a rig file. With no task running there is nothing to overrun."""
+        with self._live.lock:
+            if kind == "dropped-link":
+                (self._service.unplugged.add if begins else self._service.unplugged.discard)(target)
+            elif kind in ("overrun", "underflow"):
+                with suppress(ValueError):
+                    self.inject(kind)
+            elif begins:
+                self.inject({"stuck": f"stuck:{target}", "saturated": f"saturate:{target}"}.get(kind, kind))
+            elif kind == "interlock":
+                self._controller.interlocked = False
+            else:
+                self._chassis.stuck.pop(self._inputs[target], None)
+                self._chassis.saturated.discard(self._inputs[target])
+
     def inject(self, fault: str) -> None:
         """Faults "timeout", "garble", "late" and "drop" strike one read or write; "overrun" and "underflow", a task.
 
         "remove", "interlock", "stuck" and "saturate" last until "reset". The last two strike the force, or the channel
-        named after a colon, as in "stuck:strain".
+        named after a colon, as in "stuck:strain". A fault of the link may name its call so, as in "drop:Digital".
         """
         fault, _, name = fault.partition(":")
         rack = self._chassis
         with self._live.lock:
             if fault in _LINK_FAULTS:
-                self._service.fault = fault
+                self._service.fault, self._service.fault_on = fault, name
             elif fault in ("overrun", "underflow"):
                 kind, error = ("ai", chassis.OVERRUN) if fault == "overrun" else ("ao", chassis.UNDERFLOW)
                 if (task := rack.running(kind)) is None:

@@ -18,6 +18,7 @@ from sim.emulators.ni.tasks import Channel, NiError, Task
 Reply = dict[str, Any]
 
 _DATA_CALLS = ("ReadAnalogF64", "WriteAnalogF64", "ReadDigitalLines", "WriteDigitalLines")
+_FRAME_CALLS = (*_DATA_CALLS[1:], "GetWriteAttributeUInt64")
 _FILTER_DELAY, _FILTER_DELAY_UNITS, _SECONDS = 0x2FED, 0x3071, 10364
 _FINITE, _NO_REGENERATION = 10178, 10158
 _QUARTER_BRIDGE_I = 10271
@@ -27,12 +28,20 @@ _UNSUPPORTED = (-200452, "Specified property is not supported by the device or i
 
 
 class Server:
-    def __init__(self, chassis: Chassis, *, reports_delay: bool) -> None:
+    def __init__(self, chassis: Chassis, *, reports_delay: bool, frees_after_s: float) -> None:
         self._chassis = chassis
         self._lock = chassis.live.lock
         self._names = (f"_unnamedTask<{number}>" for number in itertools.count())
         self.fault = ""
-        """Of the link. It strikes the next read or write."""
+        """Of the link. It strikes the next read or write whose name holds `fault_on`."""
+        self.fault_on = ""
+        self.unplugged: set[str] = set()
+        """With "daq" the inputs cannot be reached, and with "frame" the command and the lines."""
+        self.polls = 0
+        """Of the interlock, since the inputs were started."""
+        self._frees_after_s = frees_after_s
+        self._owners: dict[str, str] = {}
+        self._heard_at: dict[str, float] = {}
         self._reports_delay = reports_delay
         self.closing = threading.Event()
 
@@ -50,7 +59,10 @@ class Server:
 
     def _serve(self, name: str, request: Any, context: Any) -> Any:
         fault = ""
-        if name in _DATA_CALLS:
+        self._heard_at[context.peer()] = time.monotonic()
+        if ("daq" if name == "ReadAnalogF64" else "frame" if name in _FRAME_CALLS else "") in self.unplugged:
+            context.abort(grpc.StatusCode.UNAVAILABLE, "Socket closed")
+        if name in _DATA_CALLS and self.fault_on in name:
             with self._lock:
                 fault, self.fault = self.fault, ""
         try:
@@ -62,6 +74,8 @@ class Server:
             else:
                 with self._lock:
                     reply = getattr(self, name)(request) or {}
+                    if name == "CreateTask":
+                        self._owners[reply["task"]["name"]] = context.peer()
         except NiError as error:
             context.set_trailing_metadata([("ni-error", str(error.code))])
             context.abort(grpc.StatusCode.UNKNOWN, str(error))
@@ -110,6 +124,8 @@ class Server:
         return {"error_string": f"Error {request.error_code}"}
 
     def CreateTask(self, request: Any) -> Reply:
+        if not self._chassis.running("ai"):
+            self.polls = 0
         name = next(self._names)
         self._chassis.tasks[name] = Task()
         return {"task": {"name": name}, "new_session_initialized": True}
@@ -188,7 +204,18 @@ class Server:
         channel.settings[bridge.GAIN_ADJUST] = gain
 
     def StartTask(self, request: Any) -> None:
-        self._chassis.start(self._task(request))
+        task = self._task(request)
+        try:
+            self._chassis.start(task)
+        except NiError:
+            self._free_orphans()
+            self._chassis.start(task)
+
+    def _free_orphans(self) -> None:
+        """NI-DAQmx clears the tasks of a process that has died. Here, silence stands for death."""
+        for name, task in list(self._chassis.tasks.items()):
+            if task.running and time.monotonic() - self._heard_at[self._owners[name]] > self._frees_after_s:
+                self._chassis.stop(self._chassis.tasks.pop(name))
 
     def StopTask(self, request: Any) -> None:
         self._chassis.stop(self._task(request))
@@ -228,5 +255,6 @@ class Server:
 
     def ReadDigitalLines(self, request: Any) -> Reply:
         self._task(request)
+        self.polls = self.polls + 1 if self._chassis.running("ai") else 0
         level = bytes([self._chassis.controller.healthy])
         return {"read_array": level, "samps_per_chan_read": 1, "num_bytes_per_samp": 1}
