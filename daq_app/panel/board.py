@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QByteArray, Qt
-from PySide6.QtGui import QShowEvent
+from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QDockWidget, QGridLayout, QMainWindow, QWidget
 
 from daq_app.panel import theme
@@ -25,7 +25,7 @@ _ROWS = (
     {"strain": 34, "force": 36, "loop": 32, "events": 34},
 )
 """Each card's share of its row."""
-_WALL_HEIGHT_PX = 350
+_WALL_HEIGHT_PX = 400
 """The screen's height at which the wall's readouts would be of the desk's size."""
 
 
@@ -38,7 +38,7 @@ class Board(QWidget):
         self._grid.setVerticalSpacing(theme.GAP_PX)
         self._grid.addWidget(readouts, 0, 0)
         self._grid.setRowStretch(1, 1)
-        self.area = QMainWindow(self, Qt.WindowType.Widget)
+        self.area = QMainWindow(self)
         self.area.setWindowFlags(Qt.WindowType.Widget)
         self.area.setDockOptions(QMainWindow.DockOption.AllowNestedDocks | QMainWindow.DockOption.AllowTabbedDocks)
         self.area.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
@@ -52,6 +52,7 @@ class Board(QWidget):
             for left, right in zip(row, list(row)[1:], strict=False):
                 self.area.splitDockWidget(self.docks[left], self.docks[right], Qt.Orientation.Horizontal)
         self._saved: QByteArray | None = QByteArray()
+        self._shares: dict[QDockWidget, tuple[float, float]] = {}
 
     @property
     def kind(self) -> str:
@@ -64,6 +65,22 @@ class Board(QWidget):
     def restore_layout(self, state: QByteArray) -> None:
         """Call before it is shown."""
         self._saved = state
+
+    def present(self, snapshot: Snapshot) -> None:
+        """The readouts. The window paces the cards."""
+        self.readouts.present(snapshot)
+        if self.isVisible():
+            room = self.area.rect()
+            shown = (dock for dock in self.docks.values() if dock.isVisible() and room.intersects(dock.geometry()))
+            self._shares = {dock: (dock.width() / room.width(), dock.height() / room.height()) for dock in shown}
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Qt would take the same number of pixels from every dock, which squeezes the small ones flat."""
+        if docks := list(self._shares):
+            widths = [round(across * self.area.width()) for across, _ in self._shares.values()]
+            heights = [round(up * self.area.height()) for _, up in self._shares.values()]
+            self.area.resizeDocks(docks, widths, Qt.Orientation.Horizontal)
+            self.area.resizeDocks(docks, heights, Qt.Orientation.Vertical)
 
     def showEvent(self, event: QShowEvent) -> None:
         self.arrange()
@@ -100,7 +117,7 @@ def desk_board(snapshot: Snapshot, units: Units, remote: Remote, measure: Callab
 
 
 def wall_board(snapshot: Snapshot, units: Units, height_px: int) -> Board:
-    readouts = Readouts(snapshot, units, (10, 13, 8), height_px / _WALL_HEIGHT_PX / 1.15)
+    readouts = Readouts(snapshot, units, (10, 13, 8), height_px / _WALL_HEIGHT_PX)
     cards: dict[str, Card] = {"crack": CrackPlot(units)} if snapshot.heading.cracks else {}
     return Board(readouts, cards | {"life": LifePlot()})
 

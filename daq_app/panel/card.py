@@ -3,13 +3,21 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QFrame, QGraphicsOpacityEffect, QHBoxLayout, QSizePolicy, QSlider, QVBoxLayout, QWidget
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QSlider, QVBoxLayout, QWidget
 
 from daq_app.panel import theme
 from daq_app.panel.snapshot import Snapshot
 from daq_app.panel.widgets import Text, button
 
-_STALE_OPACITY = 0.45
+_VEIL_OPACITY = 0.6
+
+
+class _Veil(QWidget):
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setOpacity(_VEIL_OPACITY)
+            painter.fillRect(self.rect(), theme.CARD.qt)
 
 
 class Card(QFrame):
@@ -39,8 +47,9 @@ class Card(QFrame):
         self.tools.addWidget(self.stale_mark)
         self.tools.addStrut(20)
         self.stale_mark.hide()
-        self._dimming = QGraphicsOpacityEffect(body, opacity=_STALE_OPACITY, enabled=False)
-        body.setGraphicsEffect(self._dimming)
+        self._body, self._veil = body, _Veil(body)
+        self._veil.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self._veil.hide()
         body.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         body.setMinimumSize(160, 90)
         self.column = QVBoxLayout(self)
@@ -50,9 +59,10 @@ class Card(QFrame):
 
     def show_run(self, snapshot: Snapshot) -> None:
         stale = snapshot.quiet_s is not None or (snapshot.history_stale and not self.traces)
-        if stale != self._dimming.isEnabled():
-            self._dimming.setEnabled(stale)
-            self.stale_mark.setVisible(stale)
+        if stale:
+            self._veil.resize(self._body.size())
+        for sign in (self._veil, self.stale_mark):
+            sign.setVisible(stale)
         self.present(snapshot)
 
     def present(self, snapshot: Snapshot) -> None:

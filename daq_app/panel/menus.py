@@ -49,7 +49,7 @@ class Menus:
         usable = {
             "note": heard,
             "reading": heard and heading.cracks,
-            "measure": heard and heading.camera,
+            "measure": heard and heading.camera and heading.cracks,
             "picture": heard and heading.camera,
             "change": heard,
             "report": not busy,

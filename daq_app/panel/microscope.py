@@ -34,9 +34,9 @@ class Microscope(Card):
 
     def present(self, snapshot: Snapshot) -> None:
         self.past.set_count(max(snapshot.history.photo_count - 1, 0))
-        self.measure.setVisible(snapshot.status.live)
+        self.measure.setVisible(snapshot.status.live and snapshot.heading.cracks)
         past = snapshot.past_photo if self.past.in_past else None
         photo = past or snapshot.history.photo
         self.picture.set_photo(photo)
         self.note.set(f"cycle {photo.cycle:,}" if photo else "", theme.CAUTION if past else theme.MUTED)
-        self.finding.set(finding(photo, self._unit))
+        self.finding.set(finding(photo, self._unit) if snapshot.heading.cracks else "")

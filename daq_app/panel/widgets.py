@@ -71,6 +71,7 @@ class Text(QWidget):
 
     def fix_width(self) -> None:
         """To that of the text it now has."""
+        self.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Fixed)
         self.setFixedWidth(self._width_px([self.text], self._size_px) + 2)
 
     def sizeHint(self) -> QSize:

@@ -75,7 +75,7 @@ class PanelWindow(QWidget):
         self.header.present(snapshot)
         self.header.buttons["resume"].setEnabled(not self.jobs.busy)
         if turn == 0:
-            for part in (self.board.readouts, self.alarms, self.jobs, self.footer):
+            for part in (self.board, self.alarms, self.jobs, self.footer):
                 part.present(snapshot)
             self.menus.present(snapshot, self.jobs.busy)
         for index, card in enumerate(self.board.cards.values()):

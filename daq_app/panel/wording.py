@@ -11,8 +11,8 @@ from daq_app.panel.snapshot import Heading, Snapshot
 from daq_app.panel.units import METRIC, Units
 
 DASH = "—"
-CRACK_GAUGE = "crack gauge"
-"""Its name among a status's devices."""
+CRACK_GAUGE, NOTCH_GAUGE = "crack gauge", "notch gauge"
+"""Their names among a status's devices."""
 Tone = Literal["plain", "muted", "good", "caution", "alarm"]
 
 _STATES: dict[str, tuple[str, Tone]] = {
@@ -94,28 +94,34 @@ def notice(snapshot: Snapshot) -> Reading:
         alarms.append("The runner ended without closing this test. Check that the machine is unloaded.")
     elif status.state == "faulted":
         alarms.append(f"Fault: {status.reason}")
-    cautions = [f"{device}: {health}" for device, health in status.devices.items() if health != "ok"]
+    health = device_health(snapshot)
+    cautions = [f"{name}: {each.detail}" for name, each in health.items() if each.tone == "alarm"]
     if status.lost_samples:
         cautions.insert(0, f"{status.lost_samples:,} samples lost")
-    if alarms or cautions:
-        return Reading("▲ " + "  ·  ".join(alarms + cautions), tone="alarm" if alarms else "caution")
-    if snapshot.answer:
+    if snapshot.answer and not alarms:
         return Reading(snapshot.answer, tone="good")
     listening = ["Listening only: Stop ends the record and does not unload"] if status.live and status.listening else []
+    if alarms or cautions:
+        return Reading("▲ " + "  ·  ".join(alarms + cautions + listening), tone="alarm" if alarms else "caution")
     return Reading("  ·  ".join([*listening, "No samples lost"]), tone="muted")
 
 
 def device_health(snapshot: Snapshot) -> dict[str, Reading]:
     """By device. Nothing once the test has ended."""
     status = snapshot.status
-    if not status.live:
-        return {}
-    if snapshot.stale:
-        return {name: Reading(f"? {name}", "not known", "muted") for name in status.devices}
-    return {
-        name: Reading(f"● {name}", health, "good") if health == "ok" else Reading(f"▲ {name}", health, "alarm")
-        for name, health in status.devices.items()
-    }
+
+    def reading(name: str, health: str) -> Reading:
+        if snapshot.stale:
+            return Reading(f"? {name}", "not known", "muted")
+        if health == "ok":
+            return Reading(f"● {name}", health, "good")
+        if name == NOTCH_GAUGE and status.initiation_cycle is not None:  # the crack breaks it, as expected
+            return Reading(f"○ {name}", health, "muted")
+        return Reading(f"▲ {name}", health, "alarm")
+
+    # A test ends when its frame or force channel fails, so while it is live they are well.
+    devices = {"force channel" if status.listening else "frame": "ok"} | status.devices
+    return {name: reading(name, health) for name, health in devices.items()} if status.live else {}
 
 
 def allowed_commands(snapshot: Snapshot) -> set[str]:

@@ -39,10 +39,10 @@ def write_life(recorder):
     """20,000 cycles. The gauge is void from cycle 5,000. The last stored span runs on, unloaded, for a second."""
     cycle = np.arange(20_000)
     recorder.append("crack/best", {"cycle": cycle, "length_mm": 19.5 + cycle / 1000})
+    forces = {"count": np.ones(20_000), "force_max_N": np.full(20_000, 1e4), "force_min_N": np.full(20_000, -1e4)}
     measured = np.where(cycle < 5000, 0.004, np.nan)
-    recorder.append(
-        "loops", {"cycle": cycle, "strain_range_measured": measured, "strain_range_neuber": np.full(20_000, 0.005)}
-    )
+    strains = {"strain_range_measured": measured, "strain_range_neuber": np.full(20_000, 0.005)}
+    recorder.append("loops", {"cycle": cycle} | strains | forces)
     turn = np.arange(40_000)
     recorder.append("reversals", {"time_s": 0.025 + turn / 20, "cycle": turn // 2})
     for index, start_s in enumerate((400, 1998)):

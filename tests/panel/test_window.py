@@ -169,7 +169,7 @@ def test_an_alarm_stays_until_the_record_says_that_it_was_acknowledged(show, rem
 
 def test_silence_marks_every_card_stale_and_no_device_well(show):
     window = show(snapshot(devices={"camera": "ok", "crack gauge": "no answer"}))
-    assert [text.text for text in window.footer.devices.values()] == ["● camera", "▲ crack gauge"]
+    assert [text.text for text in window.footer.devices.values()] == ["● frame", "● camera", "▲ crack gauge"]
     assert "last read at cycle 150,000" in window.desk.readouts.by_caption["Crack length"].detail.text
     assert not any(card.stale_mark.isVisible() for card in window.desk.cards.values())
     window.present(replace(snapshot(devices={"camera": "ok"}), trace=None, quiet_s=4.0))
