@@ -83,7 +83,8 @@ class GrowthBelief(Stateful):
     def wait(self) -> Floats:
         """By draws, the clock for which a stalled crack stays so. Zero for one that is growing."""
         self._current_lives()
-        return self._stall * _STALL_ODDS
+        wait: Floats = self._stall * _STALL_ODDS
+        return wait
 
     def clock_at(self, length_mm: Floats) -> Floats:
         """Lengths by draws: the clock from the curve's start to each length."""

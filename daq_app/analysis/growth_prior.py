@@ -33,10 +33,12 @@ _LENGTH_ERROR_MM = 0.02
 _CLOCK_ERROR = 0.02
 _LAW_SIGMA = 1.0
 """Of the offset that earlier specimens share: so wide that they overrule the law."""
-_OWN_SHARES = np.array([0.6, 0.8, 1.0])
+_OWN_SHARES = np.array([0.6, 1.0, 0.8])
 """Of the offset, process and noise: the share expected to differ between specimens of one test."""
 _OWN_DOUBT = np.array([1.0, 0.4, 0.4])
 """Of the logarithms of those shares."""
+_OWN_BOUNDS = [(-6, 6), (0, 6), (-6, 6)]
+"""In those doubts. The process may not shrink: a fit is ruled by short stretches, and a life by long ones."""
 _UNKNOWN_LAW_SIGMA, _UNKNOWN_EXPONENT_SIGMA = 4.0, 1.0
 
 
@@ -80,7 +82,7 @@ class Bins:
 
     def evidence(self, stretches: list[Stretch]) -> Evidence:
         from_mm, to_mm, taken = np.reshape(stretches, (-1, 3)).T
-        start, end = np.interp([from_mm, to_mm], self.curve.length_mm, self.curve.blocks)
+        start, end = (np.interp(at_mm, self.curve.length_mm, self.curve.blocks) for at_mm in (from_mm, to_mm))
         total = np.maximum(end - start, 1e-300)
         weights = np.diff(np.clip(self.edges, start[:, None], end[:, None])) / total[:, None]
         # A stretch across an edge averages less noise than the two bins that it touches.
@@ -113,7 +115,7 @@ def growth_prior(bins: Bins, scatter: float, earlier: list[Evidence], log_k: Flo
         return bins.covariance(*(expected * np.exp(_OWN_DOUBT * z)))
 
     with threadpool_limits(1):  # on matrices this small, threads that wait for a busy core cost far more than they save
-        best = minimize(lambda z: pool.given(own(z))[1] + z @ z, np.zeros(3), bounds=[(-6, 6)] * 3, tol=1e-5).x
+        best = minimize(lambda z: pool.given(own(z))[1] + z @ z, np.zeros(3), bounds=_OWN_BOUNDS, tol=1e-5).x
         return pool.given(own(best))[0]
 
 

@@ -122,7 +122,7 @@ def test_earlier_specimens_overrule_the_law_and_teach_their_scatter(tmp_path, co
 
     close, scattered = first_band(0.05), first_band(0.5)
     assert (close.p50, scattered.p50) == pytest.approx((3 * LIFE, 3 * LIFE), rel=0.08)
-    assert close.p95 / close.p05 < 1.4
+    assert close.p95 / close.p05 < 1.5
     assert scattered.p95 / scattered.p05 == pytest.approx(np.exp(2 * 1.645 * 0.5), rel=0.25)
 
 

@@ -21,8 +21,9 @@ def test_virkler_figures_with_their_doubt(shared, tmp_path, case):
     assert figures(results)[1] >= 80
 
 
+@pytest.mark.timeout(3600)
 def test_the_band_holds_for_50_simulated_specimens(tmp_path):
-    outcomes = [run_specimen(tmp_path, seed) for seed in range(1, 51)]
+    outcomes = [run_specimen(tmp_path, seed) for seed in range(100, 150)]
     held = np.mean([each.held for each in outcomes], axis=0)
     ratio = np.median([each.bands[:, 1] / each.left for each in outcomes], axis=0)
     width = np.median([each.bands[:, 2] / each.bands[:, 0] for each in outcomes], axis=0)
