@@ -1,6 +1,6 @@
 """Where a test stands: what the runner tells the record, the link and the terminal."""
 
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, Literal, Self
 
 RunState = Literal["running", "holding", "finished", "faulted", "interrupted"]
@@ -54,7 +54,8 @@ class Status:
         return self.state in ("running", "holding")
 
     def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
+        """Its nested values are shared, not copied: the runner does this 30 times a second."""
+        return dict(vars(self))
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> Self:

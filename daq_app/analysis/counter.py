@@ -36,7 +36,8 @@ class ReversalCounter:
         """That of the last reversal."""
         self._detector = ReversalDetector(gate_N)
         self._columns = [name for name in channels if name in ("strain", "displacement_mm", "clip_mm")]
-        self._rows = [0, *map(channels.index, self._columns)]
+        rows = [0, *map(channels.index, self._columns)]
+        self._rows = slice(len(rows)) if rows[-1] == len(rows) - 1 else rows  # a slice is several times as quick
         self._rate_hz = rate_hz
         self._locate = locate
         self._recent: deque[int] = deque(maxlen=_RECENT)
@@ -58,7 +59,7 @@ class ReversalCounter:
 
     def feed(self, start: int, values: Floats) -> Rows:
         """`values` has a row for each channel."""
-        return self._describe(self._detector.feed(start, values.take(self._rows, axis=0)))
+        return self._describe(self._detector.feed(start, values[self._rows]))
 
     def finish(self) -> Rows:
         """The last extreme counts if it completes a cycle: otherwise it is only the end of unloading."""
@@ -71,7 +72,7 @@ class ReversalCounter:
         """Whatever the force does first stands for the reversal that was due, so an interruption adds no cycle."""
         self._count, self.place, self._after_peak = state["count"], Place(*state["place"]), state["after_peak"]
         if self._after_peak is not None:
-            self._detector.expect(peak=not self._after_peak, channels=len(self._rows))
+            self._detector.expect(peak=not self._after_peak, channels=1 + len(self._columns))
 
     def _describe(self, found: Reversals) -> Rows:
         count = len(found.samples)

@@ -41,8 +41,8 @@ class Tape:
         return np.concatenate((self._values[:, at:], self._values[:, : end - size]), axis=1)
 
     def pick(self, names: list[str], samples: Ints) -> Floats:
-        rows = np.array([self.names.index(name) for name in names])
-        return np.asarray(self._values[np.ix_(rows, samples % self._values.shape[1])])
+        places = samples % self._values.shape[1]
+        return np.array([self._values[self.names.index(name)].take(places) for name in names])
 
     @staticmethod
     def _put(ring: Floats, start: int, values: Floats) -> None:
