@@ -101,9 +101,7 @@ class EmulatedRig:
             tables |= emulator.tables()
         ordered: Tables = {name: tables[name] for name in ("frame", "daq", "crack_gauge", "camera") if name in tables}
         if of_disk := [fault for fault in self._faults if not fault.target]:  # the runner's to inject
-            ordered["simulation"] = {
-                "faults": [fault.model_dump(mode="json", by_alias=True, exclude_none=True) for fault in of_disk]
-            }
+            ordered["simulation"] = {"faults": [fault.table() for fault in of_disk]}
         return _HEADING + tomlkit.dumps({"name": self._name, "emulated": True, **ordered})
 
 

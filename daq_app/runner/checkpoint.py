@@ -15,6 +15,7 @@ from daq_app.runner.revision import revised_test
 from daq_app.setup import FatigueTest, RigSetup, thaw, thaw_rig
 from daq_app.state import State
 from daq_app.status import Status
+from drivers.contracts import StreamedFrame
 
 VERSION = 1
 """Of the checkpoint, which holds the inner state of every stage. Raise it when any stage's `_saved` changes."""
@@ -95,5 +96,7 @@ class Past:
             control.parts.drive.crack_reached(control.trusted_mm)
         away = timedelta(seconds=round(max(time.time() - status.wall_time_s, 0))) if status.wall_time_s else "a while"
         unknown = " Up to 1 s of loading before it is not recorded." * (status.state == "interrupted")
+        if not isinstance(control.parts.devices.frame, StreamedFrame):
+            unknown += " Any cycles that the controller played by itself meanwhile are not counted."
         observer.event("gap", f"Nothing was measured for {away}, while the test was {status.state}.{unknown}")
         observer.event("resume", f"Resumed at cycle {status.cycles:,}, block {status.block:,}")

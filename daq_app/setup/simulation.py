@@ -48,6 +48,11 @@ class SimulatedFault(Section):
         struck = {"overrun": "daq", "underflow": "frame", "interlock": "frame", "missed-trigger": "camera"}
         return self.device or struck.get(self.kind, "")
 
+    def table(self) -> dict[str, object]:
+        """As a rig file has it."""
+        values = self.model_dump(by_alias=True, exclude_none=True)
+        return {key: f"{value} s" if key in ("at", "duration") else value for key, value in values.items()}
+
     def __str__(self) -> str:
         where = self.device or self.channel
         return self.kind + (f", {where}" if where else "") + (f", for {self.duration_s:g} s" if self.duration_s else "")
