@@ -71,12 +71,13 @@ if __name__ == "__main__":
     files = sound_files() + [Path(name).read_bytes()[:3000] for name in sys.argv[2:]]
     start, seed, failures, longest_s = time.monotonic(), 0, 0, 0.0
     with tempfile.TemporaryDirectory() as folder:
-        while (now := time.monotonic()) < start + float(sys.argv[1]):
+        while time.monotonic() < start + float(sys.argv[1]):
+            now = time.process_time()
             delimited._COMPILED_FROM_BYTES = 10**9 * (seed % 2)
             try:
                 try_one(Path(folder) / "file", files, seed := seed + 1)
             except Exception as error:
                 failures += 1
                 print(f"seed {seed}: {error!r}"[:200])
-            longest_s = max(longest_s, time.monotonic() - now)
-    print(f"{seed:,} files, {failures} failures, the longest in {longest_s:.2f} s")
+            longest_s = max(longest_s, time.process_time() - now)
+    print(f"{seed:,} files, {failures} failures, the longest in {longest_s:.2f} s of CPU time")
