@@ -81,7 +81,8 @@ class Bins:
         return covariance
 
     def evidence(self, stretches: list[Stretch]) -> Evidence:
-        from_mm, to_mm, taken = np.reshape(stretches, (-1, 3)).T
+        rows: Floats = np.reshape(stretches, (-1, 3))
+        from_mm, to_mm, taken = rows[:, 0], rows[:, 1], rows[:, 2]
         start, end = (np.interp(at_mm, self.curve.length_mm, self.curve.blocks) for at_mm in (from_mm, to_mm))
         total = np.maximum(end - start, 1e-300)
         weights = np.diff(np.clip(self.edges, start[:, None], end[:, None])) / total[:, None]
