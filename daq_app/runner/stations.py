@@ -1,8 +1,9 @@
 """When the slow devices are read, and where their readings lie on the DAQ's clock."""
 
 import math
+from collections import deque
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,7 @@ from drivers.contracts import Camera, Clock, CrackGauge, PotentialReading
 _HIGH_PEAK = 0.7  # share of the block's peak that opens a crack well enough to see
 _WAIT_FOR_HIGH_S = 20.0
 _NOTICE_S = 0.1  # that a camera and a counter need to get ready
+_BRISK_S = 1.0  # under this interval a camera cannot wait for the end of the queued command
 _LONGEST_DWELL_S = 10.0
 _WAIT_FOR_DWELL_S = 600.0
 
@@ -141,17 +143,21 @@ class CameraStation(Station):
 
     def poll(self, camera: Camera, eye: Eye, drive: Drive, peak_N: float, loading: bool) -> Shot | None:
         attendant, now_s = self.attendant, self._now_s
+        picture: Shot | None = None
+        if self._brisk:
+            self._note_peak(drive.next_peak)
         if attendant.busy:
-            picture: Shot | None = attendant.result(now_s)
+            picture = attendant.result(now_s)
             if attendant.busy:
                 return None
             if picture is not None or not attendant.ready(now_s):
-                self._exposure, self._due = None, self._tape.stop + self._interval
+                since = max(self._due, self._tape.stop - self._interval) if self._brisk else self._tape.stop
+                self._exposure, self._due = None, since + self._interval
                 self._dwell.release(self)
                 self._retry_if_failed()
             if picture is not None:
                 sample = min(picture.sample, self._tape.stop - 1)
-                return replace(picture, force_N=self._least_force_N((sample, sample + 1)))
+                picture = replace(picture, force_N=self._least_force_N((sample, sample + 1)))
         if self._exposure is not None:
             if self._tape.stop > self._exposure:
                 self._exposure = None
@@ -159,7 +165,23 @@ class CameraStation(Station):
         elif self._may_read(loading) and (sample := self._moment(drive, peak_N, loading)) is not None:
             self._exposure = sample
             attendant.call(partial(camera.trigger, sample), now_s)
-        return None
+        return picture
+
+    @cached_property
+    def _brisk(self) -> bool:
+        """Its pictures keep to a fixed beat, each at the nearest peak that there is time for."""
+        return self._dwell_N is None and self._interval < _BRISK_S * self._rate_hz
+
+    @cached_property
+    def _foretold(self) -> deque[tuple[int, float]]:
+        return deque()
+
+    def _note_peak(self, peak: tuple[int, float] | None) -> None:
+        foretold = self._foretold
+        while foretold and (peak is None or foretold[0][0] < self._tape.stop):
+            foretold.popleft()
+        if peak is not None and peak not in foretold:
+            foretold.append(peak)
 
     def _shoot(self, camera: Camera, eye: Eye) -> Shot:
         picture = camera.fetch(self._clock)
@@ -173,6 +195,6 @@ class CameraStation(Station):
         waited_s = (self._tape.stop - self._due) / self._rate_hz
         if (peak := drive.next_peak) is None:
             return soon if waited_s > 2 * _WAIT_FOR_HIGH_S else None
-        sample, level_N = peak
-        high = level_N >= _HIGH_PEAK * peak_N or waited_s > _WAIT_FOR_HIGH_S
-        return sample if high and sample >= soon else None
+        least_N = -math.inf if waited_s > _WAIT_FOR_HIGH_S else _HIGH_PEAK * peak_N
+        fit = (sample for sample, level_N in (*self._foretold, peak) if level_N >= least_N and sample >= soon)
+        return next(fit, None)

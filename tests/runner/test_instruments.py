@@ -28,6 +28,14 @@ def test_a_strobed_picture_is_taken_at_a_peak_and_carries_that_cycle(tmp_path):
     assert np.array_equal(images["cycle"], reversals["cycle"][nearest])
 
 
+def test_five_strobed_pictures_a_second_are_all_at_peaks(tmp_path):
+    _, folder = run(tmp_path, RIG.replace("2 s", "200 ms"))
+    images = table(folder, "images")
+    cycling = (images["time_s"] > 3) & (images["time_s"] < 9)
+    assert np.count_nonzero(cycling) == pytest.approx(30, abs=1)
+    assert images["force_N"][cycling] == pytest.approx(10_000, rel=0.01)
+
+
 def test_a_dwell_gives_pictures_at_the_set_load_and_adds_no_reversal(tmp_path):
     status, folder = run(tmp_path, RIG + "dwell_at = 0.5\n")
     force_N = table(folder, "images")["force_N"]
