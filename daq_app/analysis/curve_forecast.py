@@ -36,6 +36,8 @@ class Forecaster:
     """For any number of curves of one test. `notes` hold for them all. Raises InputError, as does `of`."""
 
     def __init__(self, test: FatigueTest, plan: Plan, earlier: Sequence[Curve] = ()) -> None:
+        if plan.follows_crack:
+            raise InputError(f"{test.source}: under K control or with a precrack, only a running test has a forecast.")
         self._guessed = test.material.paris is None
         self._test, self._plan = test, plan
         if self._guessed:

@@ -9,6 +9,7 @@ from daq_app.analysis.curve import Curve
 from daq_app.analysis.earlier import earlier_curves
 from daq_app.analysis.growth_model import GrowthModel, growth_model
 from daq_app.analysis.growth_warnings import arrest_warning, growth_warnings
+from daq_app.analysis.k_life import KLife, k_growth
 from daq_app.analysis.life_left import PERCENTILES, Forecast, Life, damage_clock, percentiles
 from daq_app.analysis.life_priors import damage_left
 from daq_app.analysis.load_clock import LoadClock, place_of
@@ -37,11 +38,13 @@ class LifeForecast(Stateful):
     def __init__(
         self, test: FatigueTest, plan: Plan, earlier: Sequence[Curve] = (), *, guessed_law: bool = False
     ) -> None:
-        self._life: Life | _Initiation | None = None
+        self._life: Life | KLife | _Initiation | None = None
         model, loops = growth_model(test, plan), block_loops(test, plan)
         earlier = [*earlier_curves(test, plan), *earlier]
         if model is None:
             self.warnings = self._start_without_growth(test, plan, loops)
+        elif plan.follows_crack:
+            self.warnings = self._start_under_k(test, model)
         else:
             self.warnings = self._start_with_growth(test, model, loops, earlier, guessed_law)
         self.warnings += [note for curve in earlier for note in curve.notes]
@@ -65,6 +68,13 @@ class LifeForecast(Stateful):
             return [f"There is no forecast of life: {cause}, and {_NO_DAMAGE}."]
         self._life = _Initiation(test, plan, clock)
         return [f"The forecast is of initiation alone, with no growth after it: {cause}."]
+
+    def _start_under_k(self, test: FatigueTest, model: GrowthModel) -> list[str]:
+        growth = k_growth(test, model)
+        if growth.arrests:
+            return [f"There is no forecast of life. {arrest_warning(model, float(growth.length_mm[-1]))}"]
+        self._life = KLife(test, model.plan, model, growth)
+        return [*growth.warnings, *["There is no forecast of life until a crack shows."] * (not self._life.can_tell)]
 
     def _start_with_growth(
         self, test: FatigueTest, model: GrowthModel, loops: BlockLoops, earlier: list[Curve], guessed_law: bool
@@ -91,8 +101,15 @@ class LifeForecast(Stateful):
 
     def feed_crack(self, cycle: int, length_mm: float, initiated: bool) -> None:
         """A new measurement, never an old one again. Feed the loops up to it first: they are the clock."""
-        if self._life is not None and math.isfinite(length_mm):
+        if isinstance(self._life, KLife):
+            self._life.feed_crack(cycle, length_mm, initiated)
+        elif self._life is not None and math.isfinite(length_mm):
             self._life.feed_crack(length_mm, initiated)
+
+    def revise(self, test: FatigueTest) -> None:
+        """The same test with another `[stop]`."""
+        if self._life is not None:
+            self._life.revise(test)
 
     def remaining(self, position: Position) -> Forecast | None:
         return self._life.remaining(position) if self._life is not None and self._life.can_tell else None
@@ -107,6 +124,9 @@ class _Initiation(Stateful):
         self._stop, self._plan, self._clock = test.stop, plan, clock
         self.can_tell = True
         self._damage = 0.0
+
+    def revise(self, test: FatigueTest) -> None:
+        self._stop = test.stop
 
     def feed_loops(self, loops: Rows) -> None:
         if math.isfinite(damage := float(loops["damage_sum"][-1])):

@@ -4,8 +4,11 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from daq_app.analysis.growth_model import GrowthModel, growth_model
 from daq_app.analysis.growth_warnings import arrest_warning, growth_warnings
+from daq_app.analysis.k_life import k_growth
 from daq_app.arrays import Floats
 from daq_app.loading.plan import Plan
 from daq_app.setup import FatigueTest
@@ -37,6 +40,8 @@ def growth_life(test: FatigueTest, plan: Plan) -> GrowthLife | None:
     model = growth_model(test, plan)
     if model is None:
         return None
+    if plan.follows_crack:
+        return _under_k(test, model)
     crack, outside = model.grow(model.final_mm)
     lengths_mm, curve_cycles, _ = crack.path()
     warnings = growth_warnings(test, model, crack.length_mm)
@@ -58,6 +63,22 @@ def growth_life(test: FatigueTest, plan: Plan) -> GrowthLife | None:
         curve_cycles=curve_cycles,
         warnings=tuple(warnings),
     )
+
+
+def _under_k(test: FatigueTest, model: GrowthModel) -> GrowthLife:
+    growth = k_growth(test, model)
+    ends: dict[End, float] = {"stop": test.stop_length_mm or math.inf}
+    if model.toughness_MPa_sqrt_m is not None and growth.k_max[-1] > model.toughness_MPa_sqrt_m:
+        ends["toughness"] = float(growth.length_mm[np.argmax(growth.k_max > model.toughness_MPa_sqrt_m)])
+    ends["arrest" if growth.arrests else "range"] = float(growth.length_mm[-1])
+    end = min(ends, key=ends.__getitem__)
+    length_mm = np.append(growth.length_mm[growth.length_mm < ends[end]], ends[end])
+    curve_cycles = np.interp(length_mm, growth.length_mm, growth.cycles)
+    cycles = math.inf if end == "arrest" else float(curve_cycles[-1])
+    in_blocks = max(cycles - float(np.interp(growth.precrack_mm, growth.length_mm, growth.cycles)), 0.0)
+    warnings = (*growth.warnings, *[arrest_warning(model, ends[end])] * (end == "arrest"))
+    blocks = in_blocks / model.plan.cycles_per_block
+    return GrowthLife(blocks, cycles, model.start_mm, ends[end], end, length_mm, curve_cycles, warnings)
 
 
 def _end(test: FatigueTest, model: GrowthModel) -> End:

@@ -58,7 +58,7 @@ class Life(Stateful):
         self.model = model
         self._schedule = Schedule(test.stop, model, loops)
         self._damage_clock = damage_clock(model.plan, loops)
-        self._last_mm = min(test.stop_length_mm or math.inf, model.geometry.valid_mm[1])
+        self.revise(test)
         self._lengths_mm = curve.length_mm
         self._k_per_force = np.maximum.accumulate(model.geometry.k_per_force(curve.length_mm))
         bins = Bins(curve)
@@ -76,6 +76,10 @@ class Life(Stateful):
         self._drive_at_peak = 0.0  # at the last peak that the specimen survived
         self._largest_N = 0.0  # since the last crack measurement
         self._survived_k = least_toughness(test)
+
+    def revise(self, test: FatigueTest) -> None:
+        self._schedule.stop = test.stop
+        self._last_mm = min(test.stop_length_mm or math.inf, self.model.geometry.valid_mm[1])
 
     @property
     def can_tell(self) -> bool:

@@ -118,6 +118,13 @@ class Analysis(Stateful):
             return self._follow_crack(tables)
         return {"crack/manual": manual_row(length_mm, sigma_mm or math.nan, time_s, cycle, how, used=False)}
 
+    def revise(self, test: FatigueTest) -> None:
+        """The same test with another `[stop]`."""
+        self._forecast_due_s, self._forecast_cycle = 0.0, -1
+        for stage in (self.life, self.stress):
+            if stage is not None:
+                stage.revise(test)
+
     def finish(self) -> Tables:
         return {"loops": self._attempt(_LOOPS, lambda: self._with_wear(self.loops.finish())) or {}}
 

@@ -40,6 +40,9 @@ class StressDamage(Stateful):
         self._wear = list(Wear())
         self._due_cycle: float | None = None  # when the rule had the specimen fail
 
+    def revise(self, test: FatigueTest) -> None:
+        self._stop = test.stop
+
     def feed(self, loops: Rows) -> Rows:
         """The same rows, with `damage` and `damage_sum` filled in. A loop that heals has a negative `damage`."""
         amplitude_MPa = (loops["force_max_N"] - loops["force_min_N"]) * (self._planned.MPa_per_N / 2)

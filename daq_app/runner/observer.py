@@ -49,6 +49,7 @@ class Observer(Stateful):
         self._next_picture_mm = test.specimen.start_length_mm + _PICTURE_STEP_MM
         self._picture_shape: list[int] = []
         self._measured = False
+        self._truth_at = -1
 
     @property
     def time_s(self) -> float:
@@ -91,7 +92,7 @@ class Observer(Stateful):
             if stop > start:
                 self.waveforms.feed(start, stop, self._analysed_cycles, self.counter.cycles)
             self._analysed_cycles = self.counter.cycles
-            self._store(self.analysis.feed(reversals, self.counter.position, self.time_s))
+            self._note_crack(self.analysis.feed(reversals, self.counter.position, self.time_s))
 
     def read_instruments(self, loading: bool) -> None:
         if (taken := self.instruments.reading(loading)) is not None:
@@ -158,13 +159,15 @@ class Observer(Stateful):
         self._store(tables)
         if tables.get("crack/best") and (length_mm := self.analysis.length_mm) is not None:
             self._measured = True
+            self._note_truth()
             self.waveforms.crack_reached(length_mm, self.counter.cycles)
             if length_mm >= self._next_picture_mm:
                 self._next_picture_mm = length_mm + _PICTURE_STEP_MM
                 self.instruments.request_picture()
 
     def _note_truth(self) -> None:
-        if self._simulation is not None:
+        if self._simulation is not None and self._tape.stop > self._truth_at:
+            self._truth_at = self._tape.stop
             row = one_row(time_s=self.time_s, cycle=self.counter.cycles, length_mm=self._simulation.true_length_mm)
             self._recorder.append("truth", row)
 

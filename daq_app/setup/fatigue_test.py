@@ -90,8 +90,9 @@ class FatigueTest(Document):
     @property
     def notes(self) -> tuple[str, ...]:
         """What the user should be told before the test starts."""
-        notes = []
+        notes: list[str] = []
         for place, step in self.loading.placed_steps():
+            notes += [f"{place}: {note}" for note in step.history.notes] if isinstance(step, HistoryStep) else []
             if isinstance(step, HistoryStep) and (kept := len(step.levels_N)) < (given := len(step.history.values)):
                 clipped = "" if step.floor_N is None else " once clipped at the floor"
                 notes.append(

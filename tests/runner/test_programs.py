@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from daq_app import predict
 from daq_app.analysis.pipeline import Analysis
 from daq_app.errors import InputError
 from daq_app.loading.steps import plan_loading
@@ -257,3 +258,25 @@ def test_a_change_that_cannot_be_meant_is_refused(tmp_path, change):
     bench = Stepped(tmp_path, STEADY).play(3)
     assert not bench.desk.obey("set", change)[0]
     assert (bench.control.changes, bench.told("setting")) == ({}, [])
+
+
+def test_life_under_a_k_gradient_is_that_of_the_closed_form(tmp_path, compact):
+    block = (
+        'block = [{ kind = "k-control", delta_k = "45 MPa√m", gradient = "-0.08 /mm" }]\n[stop]\ncrack_length = "17 mm"'
+    )
+    decay_per_mm = 0.08 * 3.3
+    cycles = np.expm1(decay_per_mm * 2) / (decay_per_mm * 1.67e-9 * 45**3.3)
+    assert predict(write_test(tmp_path, block)).total.cycles == pytest.approx(cycles, rel=0.002)
+    bench = played(tmp_path, block, 600)
+    forecast, life = bench.table("forecast"), bench.control.observer.counter.cycles
+    half = {name: np.interp(life / 2, forecast["cycle"], values) for name, values in forecast.items()}
+    assert half["p05"] < life / 2 < half["p95"] < 2.5 * half["p05"]
+
+
+def test_a_precrack_is_part_of_the_predicted_life_but_not_of_its_blocks(tmp_path, compact):
+    rest = f'block = [{cycles(1, 9, 200)}]\n[stop]\ncrack_length = "20 mm"'
+    precrack = 'first = [{ kind = "precrack", crack_length = "17 mm", k_max = "20 MPa√m", start_factor = 1 }]\n'
+    growth = predict(write_test(tmp_path, precrack + rest)).growth
+    length_mm = np.linspace(17, 20, 301)
+    after = np.trapezoid(1 / (1.67e-9 * compact_k(8000, length_mm) ** 3.3), length_mm)
+    assert (growth.blocks * 200, growth.cycles) == pytest.approx((after, after + 2 / (1.67e-9 * 18**3.3)), rel=0.01)
