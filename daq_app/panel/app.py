@@ -54,11 +54,11 @@ def _photograph(source: RunSource, path: Path) -> None:
 
 def open_panel(folder: Path) -> "PanelWindow":
     """Show the run in a window of its own, and return at once. Raises InputError if the folder holds none."""
-    source = RunSource(folder)
     application()
     from daq_app.panel.preferences import users_preferences
     from daq_app.panel.window import PanelWindow
 
+    source = RunSource(folder)
     window = PanelWindow(source.snapshot(), source, users_preferences())
     window.closed.connect(source.close)
     window.follow(source.snapshot)

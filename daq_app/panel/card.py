@@ -76,7 +76,8 @@ class PastSlider(QWidget):
     def __init__(self, choose: Callable[[int | None], None]) -> None:
         super().__init__()
         self._choose = choose
-        self.slider = QSlider(Qt.Orientation.Horizontal, maximum=0)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setMaximum(0)
         self.slider.setToolTip("Drag to look back")
         self.slider.valueChanged.connect(self._moved)
         self.now = button("Latest", lambda: self.slider.setValue(self.slider.maximum()), "small")

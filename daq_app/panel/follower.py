@@ -64,12 +64,12 @@ class RecordFollower:
 
     def _follow(self) -> None:
         while not self._closing:
-            self._attempt("growth rate", self._reduce)
-            self.settled.set()
             self._wake.wait(REFRESH_S)
             self._wake.clear()
             self._attempt("view of the past", self._fetch)
             self._attempt("history", self._refresh)
+            self._attempt("growth rate", self._reduce)  # not sooner: its libraries would delay the window's opening
+            self.settled.set()
 
     def _attempt(self, part: str, work: Callable[[], None]) -> None:
         others = {name: text for name, text in self.problems.items() if name != part}
@@ -96,7 +96,7 @@ class RecordFollower:
 
     def _reduce(self) -> None:
         status, history = self.recorded
-        if not (self.heading.has_k and row_count(history.crack)) or time.monotonic() < self._rates_due:
+        if self._closing or not (self.heading.has_k and row_count(history.crack)) or time.monotonic() < self._rates_due:
             return
         length_mm, (reduced_mm, was_live) = float(history.crack["length_mm"][-1]), self._reduced
         if abs(length_mm - reduced_mm) < RATES_STEP_MM and status.live == was_live:
@@ -107,5 +107,5 @@ class RecordFollower:
         began, first = time.thread_time(), self.rates is None
         self.rates = live_rates(self._run, self._test, plan_loading(self._test))
         self._reduced = (length_mm, status.live)
-        if not first:  # which also loads libraries
+        if status.live and not first:  # the first also loads libraries
             self._rates_due = time.monotonic() + (time.thread_time() - began) / RATES_SHARE

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QMenu, QPushButton, QVBoxLayout, QWidget
 
 from daq_app.panel import theme
@@ -12,6 +13,20 @@ from daq_app.panel.widgets import Text, button
 from daq_app.panel.wording import allowed_commands
 
 _STYLES = {"start": "go", "hold": "", "continue": "go", "resume": "go", "stop": "stop"}
+
+
+class _Menu(QMenu):
+    """An open menu would swallow a click on Stop."""
+
+    def __init__(self, parent: QWidget, stop: QPushButton) -> None:
+        super().__init__(parent)
+        self._stop = stop
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        on_stop = self._stop.rect().contains(self._stop.mapFromGlobal(event.globalPosition().toPoint()))
+        if on_stop and not self.rect().contains(event.position().toPoint()):
+            self._stop.click()
+        super().mousePressEvent(event)
 
 
 class Header(QWidget):
@@ -32,15 +47,14 @@ class Header(QWidget):
         self.badge.setObjectName("badge")
         row.addWidget(self.badge, 0, Qt.AlignmentFlag.AlignVCenter)
         self.badge.setVisible(heading.simulated)
-        self.menus = {name: QMenu(self) for name in ("Test", "View")}
+        self.buttons = {name: button(name.capitalize(), partial(pressed, name), _STYLES[name]) for name in _STYLES}
+        self.menus: dict[str, QMenu] = {name: _Menu(self, self.buttons["stop"]) for name in ("Test", "View")}
         for name, menu in self.menus.items():
             opener = button(f"{name} ▾", name="menu")
             opener.setMenu(menu)
             row.addWidget(opener)
-        self.buttons: dict[str, QPushButton] = {}
-        for name, style in _STYLES.items():
-            self.buttons[name] = button(name.capitalize(), partial(pressed, name), style)
-            row.addWidget(self.buttons[name])
+        for each in self.buttons.values():
+            row.addWidget(each)
         self.buttons["resume"].setText("Resume…")
 
     def present(self, snapshot: Snapshot) -> None:

@@ -66,6 +66,7 @@ class RunSource:
 
     def settled_snapshot(self) -> Snapshot:
         """A snapshot taken once the rates are known, and the feed of a live run has had time to connect."""
+        self._record.hurry()
         self._record.settled.wait(SETTLING_S)
         deadline = time.monotonic() + QUIET_AFTER_S
         while (snapshot := self.snapshot()).status.live and snapshot.trace is None and time.monotonic() < deadline:

@@ -73,7 +73,8 @@ class PanelWindow(QWidget):
         self._snapshot, turn = snapshot, self._frame % FRAMES_PER_READOUT
         self._frame += 1
         self.header.present(snapshot)
-        self.header.buttons["resume"].setEnabled(not self.jobs.busy)
+        if self.jobs.busy:
+            self.header.buttons["resume"].setEnabled(False)
         if turn == 0:
             for part in (self.board, self.alarms, self.jobs, self.footer):
                 part.present(snapshot)

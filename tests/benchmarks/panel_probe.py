@@ -3,6 +3,8 @@
 import json
 import sys
 import time
+from copy import copy
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -45,6 +47,18 @@ def wait(seconds):
     loop.exec()
 
 
+def whole_repaint_s(window, shot):
+    """CPU time, the best of 15, to take in a history whose every part is new and to draw the whole window."""
+    times_s = []
+    for _ in range(15):
+        history = replace(shot.history, **{name: copy(part) for name, part in vars(shot.history).items()})
+        began = time.thread_time()
+        window.present(replace(shot, history=history, rates=copy(shot.rates)))
+        window.grab()
+        times_s.append(time.thread_time() - began)
+    return min(times_s)
+
+
 def measure(folder, seconds):
     source = RunSource(folder)
     application()
@@ -52,8 +66,8 @@ def measure(folder, seconds):
     window.show()
     window.grab()
     figures = {"attached_at": time.time(), "attach_cpu_s": time.thread_time()}
+    figures["whole_repaint_s"] = whole_repaint_s(window, source.settled_snapshot())
     if seconds:
-        source.settled_snapshot()
         probe = Probe(source)
         window.follow(probe.snapshot)
         wait(2)

@@ -88,8 +88,8 @@ def test_cost_and_memory_do_not_grow_with_the_test(tmp_path):
         return live | {"open_s": watch(runner.folder, 0)["attach_s"]}
 
     short, long = measured(10**6), measured(10**7)
-    repaints = {"1 M cycles": short["repaint_cpu_s"], "10 M cycles": long["repaint_cpu_s"]}
-    judge("Panel, CPU time of a repaint", repaints, long["repaint_cpu_s"] / short["repaint_cpu_s"], most=1.2)
+    repaints = {"1 M cycles": short["whole_repaint_s"], "10 M cycles": long["whole_repaint_s"]}
+    judge("Panel, CPU time of a whole repaint", repaints, long["whole_repaint_s"] / short["whole_repaint_s"], most=1.2)
     judge("Panel at 10 M cycles, peak memory", {}, long["peak_MB"], "MB", most=500)
     judge("Panel, memory at 10 M against 1 M cycles", {}, long["last_MB"] / short["last_MB"], most=1.2)
     starts = {"attach": long["attach_s"], "open": long["open_s"]}

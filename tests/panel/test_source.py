@@ -107,7 +107,7 @@ def test_alarms_are_those_since_the_last_acknowledgement_however_many_events_fol
     def alarms_after(*kinds):
         nonlocal total
         for kind in kinds:
-            recorder.append("events", one_row(kind=kind, text=kind))
+            recorder.append("events", one_row(cycle=7, kind=kind, text=kind))
         recorder.commit(replace(RUNNING, wall_time_s=time.time()), {})
         total += len(kinds)
         until(lambda: source.snapshot().history.event_count == total)

@@ -195,6 +195,17 @@ def test_stop_is_one_click_away_under_every_dialog_and_on_the_wall(qt, show, rem
     assert (window.isFullScreen(), window.desk.isVisible()) == (False, True)
 
 
+def test_an_open_menu_does_not_swallow_a_click_on_stop(qt, show, remote):
+    from PySide6.QtCore import QPoint, Qt
+
+    window = show(snapshot())
+    stop, menu = window.header.buttons["stop"], window.header.menus["Test"]
+    menu.popup(window.mapToGlobal(QPoint(50, 50)))
+    qt.mousePress(menu, Qt.MouseButton.LeftButton, pos=menu.mapFromGlobal(stop.mapToGlobal(stop.rect().center())))
+    qt.mouseRelease(window, Qt.MouseButton.LeftButton)
+    assert (remote.sent, menu.isVisible()) == (["stop"], False)
+
+
 def test_the_view_is_remembered_and_the_layout_can_be_reset(show, tmp_path):
     from PySide6.QtCore import QSettings
 

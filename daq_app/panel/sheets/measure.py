@@ -5,6 +5,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
 from PySide6.QtCore import QRect, Qt
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit
 
@@ -52,7 +53,8 @@ class Measure(Sheet):
         self.tools = {name: button(name, partial(self._choose, name)) for name in _TOOLS}
         self.advice = Text(theme.BODY_PX + 2)
         self.caption = Text(theme.BODY_PX, theme.MUTED, lines=2)
-        self.distance = QLineEdit(placeholderText=f"Distance ({unit.name})", maximumWidth=160)
+        self.distance = QLineEdit(placeholderText=f"Distance ({unit.name})")
+        self.distance.setMaximumWidth(160)
         self.distance.returnPressed.connect(self.submit)
         row = QHBoxLayout()
         for each in self.tools.values():
@@ -77,8 +79,9 @@ class Measure(Sheet):
         self.picture.set_photo(photo)
         if photo is None:
             return
-        since_mm = crack["length_mm"][crack["cycle"] > photo.cycle] if crack else []
-        self._outdated = len(since_mm) > 0 and since_mm[-1] - since_mm[0] > _OUTDATED_MM
+        if crack:
+            then_mm = np.interp(photo.cycle, crack["cycle"], crack["length_mm"])
+            self._outdated = photo.cycle < snapshot.status.cycles and crack["length_mm"][-1] - then_mm > _OUTDATED_MM
         when = f"Picture of cycle {photo.cycle:,}; the test is at {snapshot.status.cycles:,}"
         self.caption.set(
             "  ·  ".join(filter(None, (when, finding(photo, self._unit))))
