@@ -22,7 +22,7 @@ def fit_notch(
     setup, measured = load_test(test), read_results(results)
     fit = fit_critical_distance(setup, measured)
     if plot is not None:
-        from daq_app.cli.nomogram import draw_nomogram
+        from daq_app.report.plots.nomogram import draw_nomogram
 
         draw_nomogram(setup, measured, fit, plot)
     for warning in fit.warnings:

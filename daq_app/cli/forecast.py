@@ -56,8 +56,8 @@ def forecast(
     refuse(problems)
 
     if plot is not None:
-        from daq_app.cli.forecast_plot import forecast_figure
-        from daq_app.cli.pictures import save_picture
+        from daq_app.report.plots.forecast import forecast_figure
+        from daq_app.report.plots.style import save_picture
 
         save_picture(forecast_figure(setup, results, known), plot)
     print(_as_json(curves, results) if as_json else _as_text(curves, results), flush=True)

@@ -27,7 +27,7 @@ def predict(
         life = prediction.predict(setup)
         alternatives = compare_models(setup, life) if compare else []
     if plot is not None:
-        from daq_app.cli.predict_plot import draw_prediction
+        from daq_app.report.plots.prediction import draw_prediction
 
         draw_prediction(setup, life, alternatives, plot)
     if as_json:

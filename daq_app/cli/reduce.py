@@ -46,8 +46,8 @@ def reduce(
             f"{reduction.delta_k.min():.4g} to {reduction.delta_k.max():.4g} MPa√m."
         )
     if plot is not None:
-        from daq_app.cli.pictures import save_picture
-        from daq_app.cli.reduce_plot import rates_figure
+        from daq_app.report.plots.rates import rates_figure
+        from daq_app.report.plots.style import save_picture
 
         save_picture(rates_figure(setup, lengths, reduction), plot)
     if as_json:

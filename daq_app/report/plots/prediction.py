@@ -4,14 +4,12 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.figure import Figure
-from matplotlib.ticker import StrMethodFormatter
 
 from daq_app.analysis.prediction import Prediction
 from daq_app.analysis.prediction_compare import Alternative
 from daq_app.arrays import Floats
-from daq_app.cli.pictures import save_picture
 from daq_app.errors import InputError
+from daq_app.report.plots.style import INK, cycles_axis, new_figure, save_picture
 from daq_app.setup import FatigueTest
 
 
@@ -20,10 +18,9 @@ def draw_prediction(test: FatigueTest, chosen: Prediction, alternatives: list[Al
         raise InputError(f"--plot: {test.source} has no growth stage, so there is no crack length to draw.")
     if chosen.total.endless:
         raise InputError(f"--plot: the life of {test.source} is too long to matter, so there is no curve to draw.")
-    figure = Figure(figsize=(11 if alternatives else 8, 5), dpi=130, layout="constrained")
-    figure.suptitle(f"{test.name}: predicted", parse_math=False)
+    figure = new_figure(11 if alternatives else 8, 5, f"{test.name}: predicted")
     axes = figure.subplots()
-    axes.plot(*_curve(test, chosen), color="black", linewidth=2, zorder=3, label="The test's own models")
+    axes.plot(*predicted_curve(test, chosen), color=INK, linewidth=2, zorder=3, label="The test's own models")
     if chosen.initiation is not None:
         cycles = chosen.initiation.cycles
         axes.plot(cycles, chosen.growth.curve_length_mm[0], "ok", zorder=3, label=f"Initiation: {cycles:,.0f} cycles")
@@ -32,23 +29,23 @@ def draw_prediction(test: FatigueTest, chosen: Prediction, alternatives: list[Al
     for number, other in enumerate(other for other in alternatives if other.prediction not in (None, chosen)):
         if other.prediction and other.prediction.growth and not other.prediction.total.endless:
             style, label = "-" if number < 10 else "--", f"{other.key} = {other.value}"
-            axes.plot(*_curve(test, other.prediction), style, color=colormaps["tab10"](number % 10), label=label)
-    axes.set(xlabel="Cycles", ylabel="Crack length a (mm)", xlim=(0, None))
-    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
-    axes.locator_params("x", nbins=6)
+            axes.plot(
+                *predicted_curve(test, other.prediction), style, color=colormaps["tab10"](number % 10), label=label
+            )
+    axes.set(ylabel="Crack length a (mm)", xlim=(0, None))
+    cycles_axis(axes)
     per_block = chosen.cycles_per_block
     axes.secondary_xaxis(
         "top", (lambda n: np.divide(n, per_block), lambda n: np.multiply(n, per_block)), xlabel="Blocks"
     )
-    axes.grid(alpha=0.3)
     if alternatives:
-        figure.legend(loc="outside right center", fontsize="small")
+        figure.legend(loc="outside right center")
     else:
         axes.legend(loc="upper left")
     save_picture(figure, path)
 
 
-def _curve(test: FatigueTest, prediction: Prediction) -> tuple[Floats, Floats]:
+def predicted_curve(test: FatigueTest, prediction: Prediction) -> tuple[Floats, Floats]:
     """No model gives a length before initiation, so the curve stays at the notch root until then."""
     growth = prediction.growth
     assert growth is not None

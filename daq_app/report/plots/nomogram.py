@@ -4,23 +4,19 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.figure import Figure
 
 from daq_app.analysis.notch_fit import NotchFit, factors_by_radius
 from daq_app.analysis.notch_results import NotchResults
-from daq_app.cli.pictures import save_picture
+from daq_app.report.plots.style import INK, MARKERS, new_figure, save_picture
 from daq_app.setup import FatigueTest
-
-_MARKERS = "osD^v<>"
 
 
 def draw_nomogram(test: FatigueTest, results: NotchResults, fit: NotchFit, path: Path) -> None:
-    figure = Figure(figsize=(11, 5), dpi=130, layout="constrained")
-    figure.suptitle(test.name, parse_math=False)
+    figure = new_figure(11, 5, test.name)
     line, nomogram = figure.subplots(1, 2, sharex=True)
     cycles = np.array([results.cycles.min() / 1.5, results.cycles.max() * 1.5])
     label = f"σ(d) = {fit.intercept_MPa:.1f} − {fit.slope_MPa:.1f}·lg N"
-    line.plot(cycles, fit.stress_at(cycles), color="black", linewidth=1.2, label=label)
+    line.plot(cycles, fit.stress_at(cycles), color=INK, linewidth=1.2, label=label)
     factors = factors_by_radius(test.specimen, results, fit)
     for number, (radius_mm, factor) in enumerate(factors.items()):
         colour = colormaps["viridis"](0.85 * number / (len(factors) - 1))
@@ -28,13 +24,13 @@ def draw_nomogram(test: FatigueTest, results: NotchResults, fit: NotchFit, path:
         style = "-" if tested.any() else "--"
         nomogram.plot(cycles, fit.stress_at(cycles) / factor, style, color=colour, label=f"{label}, k = {factor:.2f}")
         if tested.any():
-            marker = _MARKERS[number % len(_MARKERS)]
+            marker = MARKERS[number % len(MARKERS)]
             line.plot(results.cycles[tested], fit.stress_MPa[tested], marker, color=colour, label=label)
             nomogram.plot(results.cycles[tested], fit.nominal_MPa[tested], marker, color=colour)
     line.set(title=f"All radii at d = {fit.distance_mm:.3g} mm", ylabel="Elastic stress at d, σ(d) (MPa)")
     nomogram.set(title="Nomogram (dashed: radius not tested)", ylabel="Maximum nominal stress S (MPa)")
     for axes in (line, nomogram):
         axes.set(xscale="log", xlabel="Cycles to initiation", xlim=cycles)
-        axes.grid(which="both", alpha=0.3)
-        axes.legend(fontsize="small")
+        axes.grid(which="both")
+        axes.legend()
     save_picture(figure, path)

@@ -1,4 +1,4 @@
-"""The picture of `reduce`: the crack curve, and its rates against ΔK."""
+"""Growth rates against ΔK, alone or beside their crack curve."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,19 +8,16 @@ from matplotlib.ticker import LogFormatter, LogFormatterSciNotation, LogLocator,
 from daq_app.analysis.curve import Curve
 from daq_app.analysis.rates import Reduction
 from daq_app.mechanics.rates import CONFIDENCE
+from daq_app.report.plots.style import GREY, INK, cycles_axis, new_figure
 from daq_app.setup import FatigueTest
 
 
 def rates_figure(test: FatigueTest, curve: Curve, reduction: Reduction) -> Figure:
-    figure = Figure(figsize=(11, 5), dpi=130, layout="constrained")
-    simulated = " (simulated)" if curve.run is not None and curve.run.simulated else ""
-    figure.suptitle(f"{test.name}{simulated}", parse_math=False)
+    figure = new_figure(11, 5, "Simulated: " * (curve.run is not None and curve.run.simulated) + test.name)
     lengths, rates = figure.subplots(1, 2)
     lengths.plot(curve.cycle, curve.length_mm, ".", color="C0", markersize=4)
-    lengths.set(title="Crack length", xlabel="Cycles", ylabel="Crack length a (mm)")
-    lengths.xaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
-    lengths.locator_params("x", nbins=6)
-    lengths.grid(alpha=0.3)
+    lengths.set(title="Crack length", ylabel="Crack length a (mm)")
+    cycles_axis(lengths)
     draw_rates(rates, test, reduction)
     return figure
 
@@ -34,27 +31,33 @@ def draw_rates(axes: Axes, test: FatigueTest, reduction: Reduction) -> None:
             label = ("Fitted" if fitted else "Not fitted") + ("" if valid else ", not valid")
             if chosen.any():
                 points = reduction.delta_k[chosen], reduction.rate_mm[chosen]
-                axes.plot(*points, "o" if valid else "x", color="C0" if fitted else "0.55", markersize=4, label=label)
+                axes.plot(*points, "o" if valid else "x", color="C0" if fitted else GREY, markersize=4, label=label)
     if paris := reduction.paris:
         delta_k = np.geomspace(reduction.delta_k[reduction.fitted].min(), reduction.delta_k[reduction.fitted].max())
         label = f"Fit: C = {paris.coefficient_mm:.3g}, m = {paris.exponent:.3f}"
-        axes.plot(delta_k, paris.rate_mm(delta_k), color="black", linewidth=1.2, label=label)
+        axes.plot(delta_k, paris.rate_mm(delta_k), color=INK, linewidth=1.2, label=label)
         label = f"{100 * CONFIDENCE:.0f} % limits of the line"
-        axes.fill_between(delta_k, *paris.rate_limits_mm(delta_k), color="black", alpha=0.15, linewidth=0, label=label)
+        axes.fill_between(delta_k, *paris.rate_limits_mm(delta_k), color=INK, alpha=0.15, linewidth=0, label=label)
     if (law := test.material.paris) and shown.any():
         delta_k = np.array([reduction.delta_k[shown].min(), reduction.delta_k[shown].max()])
         axes.plot(delta_k, law.coefficient_mm * delta_k**law.exponent, "--", color="C1", label="The material's law")
-    axes.set(
-        title=f"Growth rate, {reduction.method} method" + ("" if reduction.size_checked else " (size not checked)"),
-        xlabel=("ΔK" if reduction.equivalent_exponent is None else "Equivalent ΔK") + " (MPa√m)",
-        ylabel="da/dN (mm/cycle)",
-    )
-    if shown.any():
-        rates_mm = reduction.rate_mm[shown]
-        axes.set(xscale="log", yscale="log", ylim=(rates_mm.min() / 2, rates_mm.max() * 2))
-        axes.yaxis.set_minor_locator(LogLocator(subs=(2, 5)))
-        axes.yaxis.set_minor_formatter(LogFormatterSciNotation(minor_thresholds=(3, 3)))
-        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-        axes.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 1)))
-        axes.legend(loc="upper left", fontsize="small")
-    axes.grid(which="both", alpha=0.3)
+    checked = "" if reduction.size_checked else " (size not checked)"
+    axes.set_title(f"Growth rate, {reduction.method} method{checked}")
+    if rate_axes(axes, [reduction]):
+        axes.legend(loc="upper left")
+
+
+def rate_axes(axes: Axes, reductions: list[Reduction]) -> bool:
+    """False if no rate can be shown."""
+    equivalent = any(reduction.equivalent_exponent is not None for reduction in reductions)
+    axes.set(xlabel=f"{'Equivalent ' * equivalent}ΔK (MPa√m)", ylabel="da/dN (mm/cycle)")
+    rates_mm = np.concatenate([each.rate_mm[(each.rate_mm > 0) & (each.delta_k > 0)] for each in reductions])
+    if not len(rates_mm):
+        return False
+    axes.set(xscale="log", yscale="log", ylim=(rates_mm.min() / 2, rates_mm.max() * 2))
+    axes.yaxis.set_minor_locator(LogLocator(subs=(2, 5)))
+    axes.yaxis.set_minor_formatter(LogFormatterSciNotation(minor_thresholds=(3, 3)))
+    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axes.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 1)))
+    axes.grid(which="both")
+    return True

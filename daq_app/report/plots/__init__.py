@@ -1,0 +1,1 @@
+"""Figures in one style, for the report and for the `--plot` of each command."""

@@ -1,0 +1,1 @@
+"""The parts of a report. One with nothing to show says why."""
