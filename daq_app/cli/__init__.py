@@ -9,6 +9,7 @@ from daq_app.cli import (
     check,
     correct,
     emulate,
+    export,
     fit_notch,
     forecast,
     inspect,
@@ -18,12 +19,15 @@ from daq_app.cli import (
     recover,
     reduce,
     remote,
+    report,
     run,
+    start,
 )
 from daq_app.errors import InputError
 
 app = typer.Typer(
-    help="Run and watch fatigue tests. Exit status: 0 done, 2 bad input, 3 ended by a fault or a limit.",
+    help="Run and watch fatigue tests. With no command, open the start screen. "
+    "Exit status: 0 done, 2 bad input, 3 ended by a fault or a limit.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -43,6 +47,8 @@ app.command()(correct.correct)
 app.command()(forecast.forecast)
 app.command()(fit_notch.fit_notch)
 app.command()(measure.measure)
+app.command()(report.report)
+app.command()(export.export)
 
 
 def main() -> None:
@@ -50,6 +56,8 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):  # a Windows code page has no √ or Δ
             stream.reconfigure(errors="replace")
     try:
+        if len(sys.argv) == 1 and start.start_screen():
+            return
         app(prog_name="fatigue-daq")
     except InputError as error:
         print(error, file=sys.stderr)

@@ -3,8 +3,11 @@
 import math
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
 
 from daq_app.analysis.pipeline import Analysis
 from daq_app.errors import InputError
@@ -25,8 +28,16 @@ _HOUR_S = 3600.0
 _WEEK_S = 7 * 24 * _HOUR_S
 
 
-def check_up(test: FatigueTest, rig: RigSetup, folder: Path | None = None) -> list[Finding]:
-    """Goes on after a failure, and never moves the actuator. `folder` is where the run would be recorded."""
+def check_up(
+    test: FatigueTest,
+    rig: RigSetup,
+    folder: Path | None = None,
+    show: Callable[[NDArray[np.uint8]], object] | None = None,
+) -> list[Finding]:
+    """Goes on after a failure, and never moves the actuator.
+
+    `folder` is where the run would be recorded. `show` is given the camera's picture, if it takes one.
+    """
     plan = plan_loading(test)
     findings = [*_program(test, rig, plan), Finding("rig", rig.name + " [SIMULATED]" * rig.simulated)]
     channels: tuple[str, ...] = ("force_N",)
@@ -43,7 +54,12 @@ def check_up(test: FatigueTest, rig: RigSetup, folder: Path | None = None) -> li
     except InputError as error:
         findings += _failures("rig", error)
     else:
-        channels, picture_bytes = survey.channels or channels, survey.picture_bytes
+        channels = survey.channels or channels
+        if survey.picture is not None:
+            picture_bytes = survey.picture.nbytes
+            if show:
+                show(survey.picture)
+    findings += _limits(test, plan)
     try:
         if folder is not None:
             require_new(folder)
@@ -55,8 +71,8 @@ def check_up(test: FatigueTest, rig: RigSetup, folder: Path | None = None) -> li
 
 
 def disk_finding(bytes_per_s: float, longest_s: float | None, free_bytes: float) -> Finding:
-    text = f"about {_size(bytes_per_s * _HOUR_S)} an hour before compression"
-    free = f"{_size(free_bytes)} is free"
+    text = f"about {disk_size(bytes_per_s * _HOUR_S)} an hour before compression"
+    free = f"{disk_size(free_bytes)} is free"
     advice = "Make room, record to another disk, or keep fewer pictures or waveforms."
     if longest_s is None:
         lasts_s = free_bytes / bytes_per_s
@@ -65,7 +81,7 @@ def disk_finding(bytes_per_s: float, longest_s: float | None, free_bytes: float)
             return Finding("disk", text)
         return Finding("disk", f"{text}. {advice}", "failed" if lasts_s < _HOUR_S else "warning")
     needed = bytes_per_s * longest_s
-    text += f", {_size(needed)} in the {_duration(longest_s)} to the count in [stop]; {free}"
+    text += f", {disk_size(needed)} in the {_duration(longest_s)} to the count in [stop]; {free}"
     if needed > free_bytes:
         return Finding("disk", f"{text}. {advice}", "failed")
     if 2 * needed > free_bytes:
@@ -83,10 +99,29 @@ def _program(test: FatigueTest, rig: RigSetup, plan: Plan) -> Iterator[Finding]:
     except InputError as error:
         yield from _failures("test", error)
     else:
-        low = format_force(min(float(stretch.levels_N.min()) for stretch in plan.stretches))
-        high = format_force(max(float(stretch.levels_N.max()) for stretch in plan.stretches))
+        low, high = map(format_force, plan.force_range_N)
         allowed = f"{format_force(rig.frame.min_force_N)} to {format_force(rig.frame.max_force_N)}"
         yield Finding("test", f"{low} to {high}, within the frame's {allowed}")
+
+
+def _limits(test: FatigueTest, plan: Plan) -> Iterator[Finding]:
+    for name, limit in test.limits:
+        if limit is not None:
+            values = limit.model_dump(mode="json", by_alias=True, exclude_none=True, exclude={"action"})
+            bounds = ", ".join(f"{key} {_in_short(value)}" for key, value in values.items())
+            yield Finding(f"limits.{name}", f"{bounds}; then {limit.action}")
+        elif name in ("force", "control_error"):
+            yield Finding(f"limits.{name}", "not given, so the default for this loading applies")
+    if test.limits.force:
+        (least_N, most_N), (low_N, high_N) = test.limits.force.bounds, plan.force_range_N
+        if (least_N is not None and least_N >= low_N) or (most_N is not None and most_N <= high_N):
+            text = f"the loading itself, {format_force(low_N)} to {format_force(high_N)}, reaches this limit."
+            yield Finding("limits.force", text, "warning")
+
+
+def _in_short(value: object) -> str:
+    number, _, unit = str(value).partition(" ")
+    return format_force(float(number)) if unit == "N" else f"{float(number):g} {unit}".strip()
 
 
 def _failures(subject: str, error: InputError) -> list[Finding]:
@@ -106,7 +141,7 @@ def _free_bytes(folder: Path) -> int:
     return free
 
 
-def _size(count: float) -> str:
+def disk_size(count: float) -> str:
     for unit, factor in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6)):
         if count >= factor:
             return f"{count / factor:,.1f} {unit}"

@@ -7,6 +7,6 @@ from typing import Literal
 @dataclass(frozen=True)
 class Finding:
     subject: str
-    """`test`, `rig`, `disk`, a table of the rig file, or a channel such as `daq.force_N`."""
+    """`test`, `rig`, `disk`, a table of the rig file, or a part of one such as `daq.force_N` or `limits.force`."""
     text: str
     level: Literal["ok", "warning", "failed"] = "ok"

@@ -7,6 +7,7 @@ from contextlib import ExitStack, contextmanager
 from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from daq_app.loading.plan import Plan
 from daq_app.rig import Devices
@@ -28,7 +29,7 @@ _WIRED_TO_THE_DAQ = ("analog", "listen", "daq-channel")
 class Survey:
     def __init__(self, devices: Devices, rig: RigSetup, plan: Plan) -> None:
         self.channels: tuple[str, ...] = ()
-        self.picture_bytes = 0
+        self.picture: NDArray[np.uint8] | None = None
         self._devices = devices
         self._daq = devices.daq
         self._rig = rig
@@ -129,6 +130,14 @@ class Survey:
             return
         shown = (f"{name} {1e6 * value:,.2f} µV" for name, value in volts.items() if not math.isnan(value))
         yield Finding("crack_gauge", f"reads {', '.join(shown)}")
+        if not math.isnan(reading.reverse_V):
+            drop_V, thermal_V = (reading.forward_V - reading.reverse_V) / 2, (reading.forward_V + reading.reverse_V) / 2
+            text = f"{1e6 * drop_V:,.2f} µV across the crack, and {1e6 * thermal_V:,.2f} µV of thermal EMF"
+            if abs(drop_V) > abs(thermal_V):
+                yield Finding("crack_gauge.baseline", text)
+            else:
+                advice = "The potential does not reverse with the current: check the current leads."
+                yield Finding("crack_gauge.baseline", f"{text}. {advice}", "warning")
 
     def _take_picture(self, camera: Camera) -> Iterator[Finding]:
         daq = self._daq
@@ -136,14 +145,20 @@ class Survey:
         camera.trigger(sample)
         while self._acquire() <= sample:
             pass
-        pixels = self._while_acquiring(lambda: camera.fetch(daq.clock)).pixels
-        self.picture_bytes = pixels.nbytes
+        pixels = self.picture = self._while_acquiring(lambda: camera.fetch(daq.clock)).pixels
         grey = float(pixels.mean())
         text = f"took a picture of {pixels.shape[1]} × {pixels.shape[0]} pixels, mean grey {grey:.0f} of 255"
         if _USABLE_GREY[0] <= grey <= _USABLE_GREY[1]:
             yield Finding("camera", text)
         else:
             yield Finding("camera", f"{text}. No crack would show: check the light and the exposure.", "warning")
+        assert self._rig.camera is not None
+        scale = self._rig.camera.scale_mm_per_px
+        view = f"at {scale:g} mm/px it shows {pixels.shape[1] * scale:.3g} × {pixels.shape[0] * scale:.3g} mm"
+        if "scale_mm_per_px" in self._rig.camera.model_fields_set or self._rig.simulated:
+            yield Finding("camera.scale", view)
+        else:
+            yield Finding("camera.scale", f"{view}. That is the default: give this camera's own scale.", "warning")
 
     def _while_acquiring(self, call: Callable[[], _Result]) -> _Result:
         """A DAQ overruns unless it is read, and a gauge on one of its channels needs the samples."""

@@ -1,0 +1,1 @@
+"""Setting a test up in a window, checking the rig, and starting it."""
