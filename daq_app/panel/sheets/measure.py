@@ -79,9 +79,8 @@ class Measure(Sheet):
         self.picture.set_photo(photo)
         if photo is None:
             return
-        if crack:
-            then_mm = np.interp(photo.cycle, crack["cycle"], crack["length_mm"])
-            self._outdated = photo.cycle < snapshot.status.cycles and crack["length_mm"][-1] - then_mm > _OUTDATED_MM
+        grown_mm = crack["length_mm"][-1] - np.interp(photo.cycle, crack["cycle"], crack["length_mm"]) if crack else 0
+        self._outdated = photo.cycle < snapshot.status.cycles and grown_mm > _OUTDATED_MM
         when = f"Picture of cycle {photo.cycle:,}; the test is at {snapshot.status.cycles:,}"
         self.caption.set(
             "  ·  ".join(filter(None, (when, finding(photo, self._unit))))
