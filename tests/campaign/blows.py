@@ -19,6 +19,7 @@ from random import Random
 
 import cv2
 
+from daq_app.link.address import LINK_FILE
 from daq_app.record.reader import open_run
 from daq_app.record.recovery import recover
 from daq_app.runner.warm import warm_up
@@ -91,7 +92,7 @@ class Trial:
         return run
 
     def close(self) -> None:
-        assert recover(self.run).damage == []
+        assert recover(self.run, leftovers=f"{LINK_FILE}*").problems == []
         assert [path.name for path in self.run.iterdir()] == ["run.h5"]
         self.audit()
 
@@ -109,25 +110,18 @@ class Trial:
         if when == "resuming":
             was = self.run.stat().st_mtime_ns
             return self._strike(self._start(Life(speed=1.0)), lambda: self.run.stat().st_mtime_ns != was, 0.1 * delay)
-        if when == "recovering":
-            if open_run(self.run).status.state != "interrupted" or (self.run / "run.h5").exists():
-                self._strike(self._start(Life(speed=5.0)), lambda: self.witness.read_s[0] > 1, 0)
-            process = _FORK.Process(target=recover, args=(self.run,))
-        else:
-            process = None
+        if when == "recovering" and (self.run / "run.h5").exists():
+            self._strike(self._start(Life(speed=5.0)), lambda: self.witness.read_s[0] > 1, 0)
         old = self._drafts()
-        if process:
+        if when == "recovering":
+            process = _FORK.Process(target=recover, args=(self.run,))
             process.start()
         else:
             process = self._start(Life(speed=1.0, sealing=True) if when == "sealing" else Life(seconds=2))
-        segments = set(self.run.rglob("*.h5"))
-        return self._strike(
-            process,
-            lambda: self._drafts() - old or (when == "sealing" and set(self.run.rglob("*.h5")) - segments),
-            0.1 * delay,
-        )
+        return self._strike(process, lambda: self._drafts() - old, 0.1 * delay)
 
     def _drafts(self) -> set:
+        """The HDF5 files that are being written, or were left half written."""
         try:
             return {(path, path.stat().st_mtime_ns) for path in self.run.rglob("*.h5.tmp")}
         except OSError:
