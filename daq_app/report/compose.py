@@ -12,7 +12,7 @@ from daq_app.report.page import Block, Facts, Page, Section, Text, render
 from daq_app.report.sections import crack, events, life, loops, setup
 from daq_app.report.sections.comparison import comparison
 from daq_app.report.stream import Progress, quietly, within
-from daq_app.report.text import DASH, counted, duration, moment, whole
+from daq_app.report.text import DASH, duration, moment, whole
 
 REPORT, COMPARISON = "report.html", "comparison.html"
 
@@ -118,7 +118,8 @@ def _lead(found: Findings) -> list[Block]:
     when = {
         "Began": moment(first[0]) if len(first) else DASH,
         "As it stood at" if status.live else "Ended": moment(status.wall_time_s),
-        "Test time, whole blocks": f"{duration(status.time_s)}, {counted(status.blocks, 'block')}",
+        "Test time": duration(status.time_s),
+        "Whole blocks": whole(status.blocks),
         "Outcome": found.outcome,
         "Events to look at": ", ".join(trouble) or "none",
     }

@@ -72,7 +72,7 @@ def examine(path: Path, progress: Progress) -> Findings:
     broke = "fracture" in kinds or run.status.reason == "fracture"
     readings = known_lengths(run.sample("crack/best", _MOST_READINGS, ("cycle", "length_mm", "sigma_mm")))
     corrected = corrected_curve(run)
-    rainflow, strains = tally_loops(run, within(progress, 0.15, 0.7))
+    rainflow, strains = tally_loops(run, plan.cycles_per_block, within(progress, 0.15, 0.7))
     return Findings(
         name=folder_of(path).resolve().name,
         run=run,

@@ -39,8 +39,8 @@ def stages_of(
 ) -> list[Stage]:
     """Stages end where the prediction does: at fracture, or at the length in `[stop]` if the crack got there."""
     unended: Outcome = "so far" if status.live else "run-out"
-    initiation = _cycles(prediction and prediction.initiation)
-    growth = _cycles(prediction and prediction.growth)
+    initiation = _cycles(prediction.initiation if prediction else None)
+    growth = _cycles(prediction.growth if prediction else None)
     stop_cycle = _stop_cycle(test, status, prediction, readings)
     goal = "fracture" if stop_cycle is None else f"a = {test.stop_length_mm:g} mm"
     if stop_cycle is None and not broke and prediction and prediction.growth and prediction.growth.end == "stop":
@@ -71,7 +71,7 @@ def stages_of(
 
 
 def _cycles(life: Life | None) -> float | None:
-    return life and (math.inf if life.endless else life.cycles)
+    return None if life is None else math.inf if life.endless else life.cycles
 
 
 def _stop_cycle(test: FatigueTest, status: Status, prediction: Prediction | None, readings: Rows) -> float | None:

@@ -13,6 +13,7 @@ from daq_app.setup.fatigue_test import NEUBER_AGREEMENT_LIMIT
 _FORCES = ("force_max_N", "force_min_N")
 _RANGE_CLASSES, _MEAN_CLASSES = 20, 11
 _PERIODS = 300
+_FEWEST_BLOCKS = 20
 _STRAIN_RESOLUTION = 0.01
 """Loops whose strain ranges both agree within this share are one point of a plot."""
 _LEAST_STRAIN = 1e-6
@@ -20,7 +21,7 @@ _LEAST_STRAIN = 1e-6
 
 @dataclass(frozen=True)
 class Classes:
-    """Of equal width, each centred on a multiple of it, so that a round load does not lie on an edge."""
+    """Of equal width, each centred on a multiple of it, so that their names are round."""
 
     width: float
     first: int
@@ -53,8 +54,11 @@ class Rainflow:
 class Strains:
     """The notch strain ranges of the loops that are fed."""
 
-    def __init__(self, cycles: int) -> None:
-        self._period = max(cycles / _PERIODS, 1.0)
+    def __init__(self, cycles: int, cycles_per_block: float) -> None:
+        """`largest` covers the first `cycles`, in whole blocks if they are many."""
+        self._end, self._period = cycles, max(cycles / _PERIODS, 1.0)
+        if cycles >= _FEWEST_BLOCKS * cycles_per_block:
+            self._period = cycles_per_block * math.ceil(self._period / cycles_per_block)
         self.cycle = self._period * (np.arange(_PERIODS) + 0.5)
         self.largest = {name: np.full(_PERIODS, np.nan) for name in ("measured", "neuber")}
         """In the period around each `cycle`."""
@@ -64,9 +68,10 @@ class Strains:
         """Of loops that have both: those up to `NEUBER_AGREEMENT_LIMIT`, and those above it."""
 
     def feed(self, loops: Rows) -> None:
-        period = np.clip(np.nan_to_num(loops["cycle"]) / self._period, 0, _PERIODS - 1).astype(np.int64)
+        early = loops["cycle"] <= self._end
+        period = np.clip((loops["cycle"][early] - 1) / self._period, 0, _PERIODS - 1).astype(np.int64)
         for name, largest in self.largest.items():
-            np.fmax.at(largest, period, loops[f"strain_range_{name}"])
+            np.fmax.at(largest, period, loops[f"strain_range_{name}"][early])
         measured, neuber = loops["strain_range_measured"], loops["strain_range_neuber"]
         both = np.isfinite(measured + neuber + loops["count"])
         measured, neuber, count = measured[both], neuber[both], loops["count"][both]
@@ -84,8 +89,9 @@ def round_up(value: float) -> float:
     return next(step * power for step in (1, 2, 5, 10) if step * power >= value)
 
 
-def tally_loops(run: Run, progress: Progress) -> tuple[Rainflow | None, Strains]:
-    rainflow, strains = _empty_matrix(run, within(progress, 0, 0.2)), Strains(run.status.cycles)
+def tally_loops(run: Run, cycles_per_block: float, progress: Progress) -> tuple[Rainflow | None, Strains]:
+    rainflow = _empty_matrix(run, within(progress, 0, 0.2))
+    strains = Strains(run.status.initiation_cycle or run.status.cycles, cycles_per_block)
     columns = ("cycle", "count", *_FORCES, "strain_range_measured", "strain_range_neuber")
     for loops in chunks(run, "loops", columns, within(progress, 0.2, 1), "counting the loops"):
         strains.feed(loops)

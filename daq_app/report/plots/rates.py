@@ -3,7 +3,14 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatter, LogFormatterSciNotation, LogLocator, StrMethodFormatter
+from matplotlib.ticker import (
+    LogFormatter,
+    LogFormatterSciNotation,
+    LogLocator,
+    MaxNLocator,
+    NullLocator,
+    StrMethodFormatter,
+)
 
 from daq_app.analysis.curve import Curve
 from daq_app.analysis.rates import Reduction
@@ -59,5 +66,7 @@ def rate_axes(axes: Axes, reductions: list[Reduction]) -> bool:
     axes.yaxis.set_minor_formatter(LogFormatterSciNotation(minor_thresholds=(3, 3)))
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
     axes.xaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 1)))
+    if (limits := axes.get_xlim())[1] < 4 * limits[0]:  # too short for a logarithmic scale's own ticks
+        axes.xaxis.set(major_locator=MaxNLocator(7, steps=(1, 2, 5, 10)), minor_locator=NullLocator())
     axes.grid(which="both")
     return True

@@ -14,8 +14,11 @@ from daq_app.setup import FatigueTest
 from daq_app.setup.fatigue_test import NEUBER_AGREEMENT_LIMIT
 
 _BLOCK_COLUMNS = 600
-_SOURCE_STYLES = {"optical": ("Microscope", "s", "C2"), "manual": ("Operator", "D", "C3")}
-_SOURCE_STYLES["fracture_surface"] = ("Fracture surface", "*", "C1")
+_SOURCE_STYLES = {
+    "optical": ("Microscope", "s", "C2"),
+    "manual": ("Operator", "D", "C3"),
+    "fracture_surface": ("Fracture surface", "*", "C1"),
+}
 _MOST_VECTOR_POINTS = 1500
 
 
@@ -100,7 +103,8 @@ def strain_figure(strains: Strains) -> Figure:
         axes, top = figure.add_subplot(1, 2, 1), 110 * strains.pairs.max()
         axes.plot([0, top], [0, top], color=INK, linewidth=1, label="Equal")
         many = len(strains.pairs) > _MOST_VECTOR_POINTS
-        axes.plot(*(100 * strains.pairs.T), ".", color="C0", markersize=4, label="Loops", rasterized=many)
+        size = 1.5 if many else 4
+        axes.plot(*(100 * strains.pairs.T), "o", color="C0", markersize=size, label="Loops", rasterized=many)
         if top > (limit := 100 * NEUBER_AGREEMENT_LIMIT):
             axes.axvline(limit, color=GREY, linestyle=":", linewidth=1.2, label=f"{limit:g} %")
         axes.set(xlabel="Δε by Neuber's rule (%)", ylabel="Δε by the gauge (%)", xlim=(0, top), ylim=(0, top))

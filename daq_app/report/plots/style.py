@@ -6,10 +6,11 @@ import warnings
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from matplotlib import cycler, rcParams
+from matplotlib import rcParams
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from matplotlib.ticker import StrMethodFormatter
 
 from daq_app.errors import InputError

@@ -3,6 +3,7 @@
 import math
 from statistics import geometric_mean
 
+from daq_app.mechanics.rates import CONFIDENCE
 from daq_app.report.findings import Findings
 from daq_app.report.lives import AGREEMENT
 from daq_app.report.page import Block, Grid, Plot, Section, Text, absent
@@ -42,7 +43,7 @@ def _lives(runs: list[Findings]) -> list[Block]:
     stages = [(number, stage) for number, found in enumerate(runs, start=1) for stage in found.stages]
     blocks = absent("No stage has both a predicted and a measured number of cycles, so there is no plot.")
     if any(plotted(stage) for _, stage in stages):
-        caption = "Above the line, the specimen lasted less long than predicted."
+        caption = "Above the line, the prediction is too long, and so on the unsafe side."
         blocks = [Plot(as_uri(agreement_figure(runs)), caption)]
     for kind in ("initiation", "growth", "total"):
         if ratios := [stage.ratio for _, stage in stages if stage.kind == kind and stage.ratio]:
@@ -73,5 +74,5 @@ def _rates(runs: list[Findings]) -> list[Block]:
     if fits := {number: facts for number, reduction in reductions.items() if (facts := fit_facts(reduction))}:
         table = [[str(number), *facts.values()] for number, facts in fits.items()]
         header = ("No.", *next(iter(fits.values())))
-        blocks.append(Grid(header, table, "lrrrr", "Fits of da/dN = C·ΔK^m, with their limits"))
+        blocks.append(Grid(header, table, "lrrrrr", f"Fits of da/dN = C·ΔKᵐ, with {100 * CONFIDENCE:.0f} % limits"))
     return blocks

@@ -5,7 +5,7 @@ import base64
 import numpy as np
 
 from daq_app.analysis.rates import Reduction
-from daq_app.arrays import Ints, Rows
+from daq_app.arrays import Floats, Ints, Rows
 from daq_app.mechanics.rates import CONFIDENCE
 from daq_app.report.findings import Findings, known_lengths, thinned
 from daq_app.report.page import Block, Facts, Grid, Photo, Photos, Plot, Text, absent
@@ -15,8 +15,12 @@ from daq_app.report.plots.style import PAGE_WIDTH_IN, as_uri, new_figure
 from daq_app.report.tallies import round_up
 from daq_app.report.text import counted, whole
 
-_SOURCES = {"potential_drop": "potential drop", "compliance": "compliance", "optical": "microscope"}
-_SOURCES["manual"] = "operator"
+_SOURCES = {
+    "potential_drop": "potential drop",
+    "compliance": "compliance",
+    "optical": "microscope",
+    "manual": "operator",
+}
 _MOST_SEEN = 20_000
 _SEEN_CELLS = 60
 _PHOTOS = 6
@@ -58,13 +62,14 @@ def rates(found: Findings) -> list[Block]:
     )
     caption += "the crack grew and the solution for K holds" + ", and so does the size rule" * reduction.size_checked
     basis = {
-        "Rates": f"{len(reduction.cycle)}, by the {reduction.method} method",
+        "Method": reduction.method,
+        "Rates": str(len(reduction.cycle)),
         "Valid": f"{reduction.valid.sum()}" + " (size rule not checked)" * (not reduction.size_checked),
         "Loads": "as measured" if reduction.measured_loads else "as planned",
     }
     if reduction.equivalent_exponent is not None:
         basis["ΔK is the equivalent for"] = f"m = {reduction.equivalent_exponent:.2f}"
-    facts = Facts({"Points": basis, f"Fit: da/dN = C·ΔK^m, with {100 * CONFIDENCE:.0f} % limits": fit_facts(reduction)})
+    facts = Facts({"Points": basis, f"Fit: da/dN = C·ΔKᵐ, with {100 * CONFIDENCE:.0f} % limits": fit_facts(reduction)})
     notes = (Text(note, "caution") for note in reduction.notes if "thinned" not in note)
     return [Plot(as_uri(figure), f"{caption}."), facts, *notes]
 
@@ -76,7 +81,8 @@ def fit_facts(reduction: Reduction) -> dict[str, str]:
     (low_c, high_c), (low_m, high_m) = paris.coefficient_limits_mm, paris.exponent_limits
     valid = "yes" if reduction.size_checked else "size not checked"
     return {
-        "C (mm/cycle, MPa√m)": f"{paris.coefficient_mm:.3e} ({low_c:.1e} to {high_c:.1e})",
+        "C (mm/cycle, MPa√m)": f"{paris.coefficient_mm:.3e}",
+        "Limits of C": f"{low_c:.1e} to {high_c:.1e}",
         "m": f"{paris.exponent:.3f} ({low_m:.2f} to {high_m:.2f})",
         "ΔK (MPa√m)": f"{delta_k.min():.1f} to {delta_k.max():.1f}, {len(delta_k)} points",
         "All valid": valid if reduction.valid[reduction.fitted].all() else "no",
@@ -95,7 +101,7 @@ def pictures(found: Findings) -> list[Block]:
     return [Photos(photos), Text(remark + ringed, "remark")]
 
 
-def _chosen(cycles: np.ndarray, crack: Rows) -> Ints:
+def _chosen(cycles: Floats, crack: Rows) -> Ints:
     """The first, the last, and others at even steps of growth; of time too, so that no growth still gives some."""
     way = np.linspace(0, 1, len(cycles))
     if len(crack["cycle"]):

@@ -69,7 +69,7 @@ def forecast(found: Findings) -> list[Block]:
         left = end - cycle
         held += (inside := low <= left <= high)
         cells = f"{100 * cycle / end:.0f} %", whole(cycle), whole(middle), f"{whole(low)} to {whole(high)}", whole(left)
-        table.append([*cells, f"{100 * (middle / left - 1):+.0f} %", "yes" if inside else "no"])
+        table.append([*cells, f"{100 * (middle / left - 1):+z.0f} %", "yes" if inside else "no"])
     if table:
         header = ("Life used", "At cycle", "Forecast left", "90 % band", "Actually left", "Error", "In the band")
         blocks.append(Grid(header, table, "rrrrrrr", f"The band held the actual end at {held} of {len(table)} checks"))

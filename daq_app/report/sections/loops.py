@@ -17,7 +17,7 @@ def strain(found: Findings) -> list[Block]:
         return absent("No loop was counted.")
     if not measured:
         return absent("No strain was measured, so there is nothing to set against Neuber's rule.")
-    caption = "Strain range. The gauge counts only until a crack starts or it fails."
+    caption = "The strain range at the notch, until a crack started or the gauge failed."
     blocks: list[Block] = [Plot(as_uri(strain_figure(strains)), caption)]
     if not modelled:
         return blocks + absent("Neuber's rule needs an uncracked notch and the material's cyclic curve.")

@@ -22,16 +22,15 @@ _WORDS = {
     "kt": "Kt",
     "base": "Properties from",
     "poisson_ratio": "Poisson's ratio",
-    "cyclic": "Cyclic curve: ε = σ/E + (σ/K′)^(1/n′)",
+    "cyclic": "Cyclic stress-strain curve",
     "strain_life": "Strain-life curve",
     "stress_life": "S-N curve: σ = intercept − slope·lg N",
     "energy": "Energy-life curve",
-    "paris": "Paris law: da/dN = C·ΔK^m",
+    "paris": "Paris law: da/dN = C·ΔKᵐ",
     "delta_k": "ΔK",
     "k_max": "Kmax",
     "k_unit": "Unit of K",
     "daq": "DAQ",
-    "scatter": "Scatter",
 }
 _UNIT_SUFFIX = re.compile(r"(.*)_(mm|N|V)")
 _DEVICES = ("frame", "daq", "crack_gauge", "camera")
@@ -73,10 +72,10 @@ def loading(found: Findings) -> list[Block]:
         forces["Measured"] = f"{_force(found.rainflow.lowest_N)} to {_force(found.rainflow.highest_N)}"
     forces["Stop at"] = _in_a_line(_dump(test.stop)) or "fracture"
     steps = [_step(found, place, step) for place, step in test.loading.placed_steps()]
-    header = ("When", "Step", "Minimum", "Maximum", "Count", "Details")
+    header = ("When", "Step", "Kind", "Minimum", "Maximum", "Count", "Details")
     blocks: list[Block] = [
         Facts({"Program": program, "Force and end": forces}),
-        Grid(header, steps[:_MOST_STEPS], "wlrrrw"),
+        Grid(header, steps[:_MOST_STEPS], "wllrrrw"),
     ]
     if len(steps) > _MOST_STEPS:
         blocks.append(Text(f"{counted(len(steps) - _MOST_STEPS, 'further step')} in the test file, below.", "remark"))
@@ -129,7 +128,7 @@ def _step(found: Findings, place: str, step: Step) -> list[str]:
         condition = _dump(found.test.loading.when[int(trigger[0]) - 1])
         when = "Once, at " + _in_a_line({key: value for key, value in condition.items() if key != "steps"})
     number = ".".join([number, *numbers[len(trigger) + 1 :]])
-    return [when, f"{number}  {step.kind}", low, high, count, _in_a_line(keys)]
+    return [when, number, step.kind, low, high, count, _in_a_line(keys)]
 
 
 def _in_a_line(table: Mapping[str, Any]) -> str:
