@@ -192,4 +192,4 @@ if __name__ == "__main__":
     options = parser.parse_args()
     result = campaign(options.folder.absolute(), options.blows, options.seed, options.lanes)
     print(json.dumps(result, indent=2))
-    sys.exit(bool(result["failures"]) or result["most_lost_s"] > 1)
+    sys.exit(1 if result["failures"] or result["most_lost_s"] > 1 else 0)
