@@ -113,6 +113,9 @@ def _reduction(run: Run, test: FatigueTest, plan: Plan, readings: Rows, progress
         return "No crack length was measured."
     if test.specimen.crack_geometry() is None:
         return "This specimen has no solution for K, so there is no ΔK."
+    extension_mm = readings["length_mm"].max() - test.specimen.notch_depth_mm
+    if not test.specimen.precracked and extension_mm < test.models.initiation_extension_mm:
+        return "No crack has started, so there is no rate."
     curve = curve_of_readings(readings, "The crack curve")
     for method in ("polynomial", "secant"):
         loops = chunks(run, "loops", LOOP_COLUMNS, progress, "working out growth rates")

@@ -13,7 +13,7 @@ from daq_app.setup.fatigue_test import NEUBER_AGREEMENT_LIMIT
 _FORCES = ("force_max_N", "force_min_N")
 _RANGE_CLASSES, _MEAN_CLASSES = 20, 11
 _PERIODS = 300
-_FEWEST_BLOCKS = 20
+_FEWEST_BLOCKS = 8
 _STRAIN_RESOLUTION = 0.01
 """Loops whose strain ranges both agree within this share are one point of a plot."""
 _LEAST_STRAIN = 1e-6

@@ -9,6 +9,9 @@ from daq_app.cli import app
 from daq_app.errors import InputError
 from daq_app.record.reader import open_run
 from daq_app.report.compose import write_report
+from daq_app.report.findings import examine
+from daq_app.report.sections.setup import loading
+from daq_app.report.stream import quietly
 from daq_app.setup import thaw
 from daq_app.status import Status
 from tests.cases import KEYHOLE, STEADY
@@ -61,7 +64,7 @@ def test_each_stage_is_set_against_its_prediction(page, broken):
 def test_the_rainflow_matrix_holds_every_loop(page):
     assert [cell for cell in page.row("9") if cell] == ["15,000", "15,000"]
     assert [cell for cell in page.row("14") if cell] == ["5,000", "5,000"]
-    assert page.row("Measured") == ["-2 kN to 12 kN"]
+    assert page.row("Measured, from the start") == ["-2 kN to 12 kN"]
 
 
 def test_the_gauge_is_set_against_neuber_while_it_lived(page):
@@ -81,7 +84,7 @@ def test_frequent_events_are_shortened_aloud_and_hide_no_gap(page):
 
 
 def test_pictures_and_calibrations_are_shown(page):
-    assert "Cycle 20,000: a = 28.00 mm" in page.text
+    assert "Cycle 20,000: best estimate 35.50 mm; 28.00 mm in this picture" in page.text
     assert sum(link.startswith("data:image/jpeg") for link in page.links) >= 4
     assert page.row("Strain, zero") == ["0.00125 V"]
 
@@ -129,3 +132,29 @@ def test_a_folder_that_is_no_run_is_left_as_it_was(tmp_path):
     with pytest.raises(InputError, match="no such run"):
         write_report([tmp_path / "missing"])
     assert not any(tmp_path.iterdir())
+
+
+def test_every_kind_of_step_is_listed(tmp_path):
+    steps = """
+first = [{ kind = "precrack", crack_length = "21 mm", k_max = "20 MPa m^0.5" }, { kind = "wait", message = "5 mm" }]
+block = [
+  { kind = "repeat", count = 3, steps = [
+    { kind = "ramp", to = "9 kN", time = "1 s" }, { kind = "hold", time = "2 s" },
+    { kind = "ramp", to = "1 kN", rate = "4 kN/s" },
+  ] },
+  { kind = "k-control", delta_k = "18 MPa m^0.5", count = 500 },
+]
+when = [{ crack_length = "23 mm", steps = [{ kind = "cycles", min = "0 kN", max = "12 kN", count = 2 }] }]
+[stop]
+crack_length = "28 mm"
+"""
+    recorder = begin(tmp_path / "run", KEYHOLE + steps)
+    try:
+        found = examine(tmp_path / "run", quietly)
+    finally:
+        abandon(recorder)
+    rows = {tuple(row[:3]): row[3:] for row in loading(found)[1].rows}
+    assert rows["Each block", "1.3", "ramp"][-1] == "to 1 kN, rate 4,000 N/s"
+    assert rows["Each block", "2", "k-control"][2] == "500"
+    assert "Kmax 20 MPa√m" in rows["First", "1", "precrack"][-1]
+    assert rows["Once, at crack length 23 mm", "1", "cycles"][:3] == ["0 N", "12 kN", "2"]

@@ -12,6 +12,7 @@ from daq_app.report.page import Block, Facts, Grid, Photo, Photos, Plot, Text, a
 from daq_app.report.plots.rates import draw_rates
 from daq_app.report.plots.run import crack_figure
 from daq_app.report.plots.style import PAGE_WIDTH_IN, as_uri, new_figure
+from daq_app.report.stream import chunks
 from daq_app.report.tallies import round_up
 from daq_app.report.text import counted, whole
 
@@ -37,8 +38,12 @@ def length(found: Findings) -> list[Block]:
         seen[source] = thinned(known_lengths(rows), _SEEN_CELLS if source == "optical" else _MOST_SEEN)
     if found.corrected:
         seen["fracture_surface"] = run.read("crack/fracture_surface")
-    counts = [f"{name} {count:,}" for source, name in _SOURCES.items() if (count := run.length(f"crack/{source}"))]
-    caption = "Crack length against cycles." + f" Readings: {', '.join(counts)}." * bool(counts)
+    counts = [
+        f"{name} {sum(np.count_nonzero(rows['used']) for rows in chunks(run, table, ('used',))):,} of {count:,}"
+        for source, name in _SOURCES.items()
+        if (count := run.length(table := f"crack/{source}"))
+    ]
+    caption = "Crack length against cycles." + f" Readings used: {', '.join(counts)}." * bool(counts)
     blocks: list[Block] = [Plot(as_uri(crack_figure(found, seen)), caption)]
     if marks := seen.get("fracture_surface"):
         table = [
@@ -47,6 +52,7 @@ def length(found: Findings) -> list[Block]:
         ]
         header = ("Cycle", "During the test (mm)", "On the surface (mm)", "Correction (mm)")
         blocks.append(Grid(header, table, "rrrr", "Correction from the fracture surface"))
+        blocks.append(Text("The length at cycle 0 is the test file's, unless another was measured.", "remark"))
     elif run.length("crack/corrected"):
         blocks.append(Text("A correction from the fracture surface is left out: the test went on after it.", "caution"))
     return blocks
@@ -95,7 +101,9 @@ def pictures(found: Findings) -> list[Block]:
         return absent("No picture was taken.")
     sightings = run.read("crack/optical", columns=("time_s", "length_mm", "tip_x_px", "tip_y_px", "used"))
     cycles = run.read("images", columns=("cycle",))["cycle"]
-    photos = [_photo(run.read("images", at, at + 1), sightings) for at in _chosen(cycles, found.crack).tolist()]
+    photos = [
+        _photo(run.read("images", at, at + 1), sightings, found.crack) for at in _chosen(cycles, found.crack).tolist()
+    ]
     remark = f"{len(photos)} of {counted(len(cycles), 'picture')}."
     ringed = " The ring marks the tip that the program found." * any(photo.tip for photo in photos)
     return [Photos(photos), Text(remark + ringed, "remark")]
@@ -110,7 +118,7 @@ def _chosen(cycles: Floats, crack: Rows) -> Ints:
     return np.arange(len(way)) if len(way) <= _PHOTOS else np.unique(np.abs(way[:, None] - steps).argmin(axis=0))
 
 
-def _photo(image: Rows, sightings: Rows) -> Photo:
+def _photo(image: Rows, sightings: Rows, crack: Rows) -> Photo:
     import cv2
 
     pixels, scale_mm_per_px = image["pixels"][0], image["scale_mm_per_px"][0]
@@ -118,11 +126,13 @@ def _photo(image: Rows, sightings: Rows) -> Photo:
     if (shrink := _PHOTO_WIDTH_PX / width) < 1:
         pixels = cv2.resize(pixels, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA)
     jpeg = cv2.imencode(".jpg", pixels, [cv2.IMWRITE_JPEG_QUALITY, 85])[1].tobytes()
-    caption, tip, bar = f"Cycle {whole(image['cycle'][0])}", None, None
+    cycle = image["cycle"][0]
+    caption, tip, bar = f"Cycle {whole(cycle)}", None, None
+    if len(crack["cycle"]) and cycle <= crack["cycle"][-1]:
+        caption += f": best estimate {np.interp(cycle, crack['cycle'], crack['length_mm']):.2f} mm"
     for at in np.flatnonzero((sightings["time_s"] == image["time_s"][0]) & np.isfinite(sightings["length_mm"]))[:1]:
-        caption += f": a = {sightings['length_mm'][at]:.2f} mm in this picture" + ", set aside" * int(
-            not sightings["used"][at]
-        )
+        caption += f"; {sightings['length_mm'][at]:.2f} mm in this picture"
+        caption += "" if sightings["used"][at] else ", set aside"
         x, y = (100 * (sightings[key][at] + 0.5) / size for key, size in (("tip_x_px", width), ("tip_y_px", height)))
         tip = (x, y) if 0 <= x <= 100 and 0 <= y <= 100 else None
     if scale_mm_per_px > 0:

@@ -69,7 +69,7 @@ def loading(found: Findings) -> list[Block]:
     program |= _facts({key: _dump(test.loading).get(key) for key in ("frequency", "order", "compensation")})
     forces = {"Planned": " to ".join(map(_force, plan.force_range_N))}
     if found.rainflow:
-        forces["Measured"] = f"{_force(found.rainflow.lowest_N)} to {_force(found.rainflow.highest_N)}"
+        forces["Measured, from the start"] = f"{_force(found.rainflow.lowest_N)} to {_force(found.rainflow.highest_N)}"
     forces["Stop at"] = _in_a_line(_dump(test.stop)) or "fracture"
     steps = [_step(found, place, step) for place, step in test.loading.placed_steps()]
     header = ("When", "Step", "Kind", "Minimum", "Maximum", "Count", "Details")
