@@ -7,8 +7,12 @@ import numpy as np
 from daq_app.loading.plan import Plan
 from drivers.contracts import Cycling, GeneratorFrame
 
-MOST_AT_ONCE = 1_000_000
-"""Cycles in one run: a generator that has lost its computer stops there at the latest."""
+_LONGEST_RUN_S = 600.0
+
+
+def most_at_once(period_s: float) -> int:
+    """Cycles in one run: a generator that has lost its computer stops there at the latest."""
+    return max(2, int(_LONGEST_RUN_S / period_s))
 
 
 def refused_steps(frame: GeneratorFrame, plan: Plan) -> Iterator[tuple[str, str]]:
@@ -17,7 +21,7 @@ def refused_steps(frame: GeneratorFrame, plan: Plan) -> Iterator[tuple[str, str]
         if len(stretch.levels_N) != 2:
             yield stretch.label, "this frame's generator cannot play a history"
             continue
-        count = min(stretch.repeats, MOST_AT_ONCE)
+        count = min(stretch.repeats, most_at_once(float(stretch.durations_s.sum())))
         cycling = Cycling(
             float(np.ptp(stretch.levels_N)) / 2,
             stretch.cycles / stretch.seconds,

@@ -164,6 +164,7 @@ class Control:
         was_broken = guard.broken
         for trip in guard.check(start, observer.count(start), started=self.started, cracked=observer.analysis.cracked):
             self.act(trip)
+        observer.force_sound = not guard.force_lost
         if guard.broken and not was_broken:
             self.end(Ending("finished", "fracture", "fracture"))
             observer.event("fracture", "The specimen broke")

@@ -29,6 +29,7 @@ class Guard:
         self.trends = TrendLimits(test, plan)
         self.broken = False
         self.halted = False
+        self.force_lost = False
         self._limits = SampleLimits(test, plan, tape, rate_hz, commands=drive.commands)
         self._precracked = test.specimen.precracked
         self._pulled_N = tension_levels_N(plan)[1]
@@ -61,6 +62,7 @@ class Guard:
             return self._judge_slack(start, cracked)
         trips = self.trends.feed(reversals) if reversals else []
         passed |= self._limits.check(start, self._drive.follows_from, loaded=started, gauge_void=cracked)
+        self.force_lost |= "force channel" in passed
         for name, trip in passed.items():
             if name not in self._last_passed or start - self._last_passed[name] > _QUIET_S * self._rate_hz:
                 trips.append(trip)

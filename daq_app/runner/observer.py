@@ -35,6 +35,8 @@ class Observer(Stateful):
         self.waveforms = WaveformKeeper(parts.tape, recorder, daq.rate_hz, test.recording.waveforms == "all")
         self.instruments = Instruments(parts, self.event)
         self.lost_samples = 0
+        self.force_sound = True
+        """Once the force channel has failed, its reversals are recorded but do no damage."""
         self._tape = parts.tape
         self._recorder = recorder
         self._listener = listener
@@ -92,7 +94,9 @@ class Observer(Stateful):
             if stop > start:
                 self.waveforms.feed(start, stop, self._analysed_cycles, self.counter.cycles)
             self._analysed_cycles = self.counter.cycles
-            self._note_crack(self.analysis.feed(reversals, self.counter.position, self.time_s))
+            self._note_crack(
+                self.analysis.feed(reversals if self.force_sound else {}, self.counter.position, self.time_s)
+            )
 
     def read_instruments(self, loading: bool) -> None:
         if (taken := self.instruments.reading(loading)) is not None:

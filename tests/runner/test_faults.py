@@ -37,6 +37,16 @@ def test_a_dead_force_channel_unloads_and_is_not_taken_for_fracture(tmp_path, re
     assert abs(bench.force_N[-1]) < 30
 
 
+def test_a_saturated_force_channel_does_no_damage(tmp_path):
+    bench = Stepped(tmp_path, STEADY).play(3)
+    bench.tamper = lambda values: values[0].fill(100e3)
+    bench.play(0.5)
+    bench.tamper = lambda values: None
+    bench.play(3).control.observer.finish()
+    assert bench.table("reversals")["force_N"].max() == 100e3
+    assert bench.table("loops")["force_max_N"].max() < 10_100
+
+
 def test_an_error_in_the_analysis_leaves_counts_raw_readings_and_limits_at_work(tmp_path):
     bench = Stepped(tmp_path, STEADY).play(30)
     analysis = bench.control.observer.analysis

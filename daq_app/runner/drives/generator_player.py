@@ -18,7 +18,7 @@ from typing import NamedTuple, TypeVar
 from daq_app.loading.command import RAMP_S
 from daq_app.loading.plan import Stretch
 from daq_app.loading.sequence import Place
-from daq_app.rig.generator import MOST_AT_ONCE
+from daq_app.rig.generator import most_at_once
 from daq_app.runner.drives.generator_score import Leg, Score
 from daq_app.runner.drives.generator_watch import Locator, Ramp, Run
 from daq_app.setup.units import format_force
@@ -202,7 +202,7 @@ class Player(threading.Thread):
         if leg.moves % 2 == 0:
             then = self.score.ahead(leg.after(leg.moves))
             count -= leg.mean_N > 0 if isinstance(then, str) else then.high_N <= leg.mean_N
-        return min(count, MOST_AT_ONCE)
+        return min(count, most_at_once(leg.period_s))
 
     def _move(self, leg: Leg, level_N: float, moves: int) -> None:
         seconds = leg.period_s / 2 * min(1.0, abs(level_N - self._level_N) / (leg.high_N - leg.low_N))
