@@ -89,8 +89,8 @@ class Survey:
         daq = self._daq
         self.channels = daq.channels
         yield Finding("daq", f"{daq.rate_hz:,.6g} samples a second")
-        if isinstance(daq, BridgeDaq):
-            yield from _calibrate(daq)
+        bridges = list(_calibrate(daq)) if isinstance(daq, BridgeDaq) else []
+        yield from bridges or [Finding("daq.bridges", "this rig has none to zero or shunt")]
         daq.start()
         block = daq.read(max(round(_AVERAGE_S * daq.rate_hz), 2))
         for name, values in zip(daq.channels, block.values, strict=True):
@@ -180,4 +180,4 @@ def _calibrate(daq: BridgeDaq) -> Iterator[Finding]:
         for name, results in daq.calibrate().items():
             yield Finding(f"daq.{name}", ", ".join(f"{key} {value:.4g}" for key, value in results.items()))
     except DeviceError as error:
-        yield Finding("daq", str(error), "failed")
+        yield Finding("daq.bridges", str(error), "failed")

@@ -21,7 +21,9 @@ def at_level(findings, level):
 
 
 def test_every_device_is_named_and_read_and_the_frame_is_sent_nothing(test, acme_rig):
-    findings = check_up(test, acme_rig())
+    pictures = []
+    findings = check_up(test, acme_rig(CAMERA, CAMERA + '\nscale = "0.1 mm/px"'), show=pictures.append)
+    assert [picture.shape for picture in pictures] == [(100, 200)]
     assert {finding.level for finding in findings if finding.subject != "disk"} == {"ok"}
     said = {(finding.subject, finding.text) for finding in findings}
     assert said >= {
@@ -31,6 +33,8 @@ def test_every_device_is_named_and_read_and_the_frame_is_sent_nothing(test, acme
         ("frame", "Acme frame on COM7"),
         ("crack_gauge", "reads forward 400.00 µV, reverse -400.00 µV"),
         ("camera", "took a picture of 200 × 100 pixels, mean grey 100 of 255"),
+        ("camera.scale", "at 0.1 mm/px it shows 20 × 10 mm"),
+        ("crack_gauge.baseline", "400.00 µV across the crack, and 0.00 µV of thermal EMF"),
     }
     assert at_level(findings, "ok")["daq.strain"].startswith("reads 2.5e-05")
     closed = ["close Acme eye", "close Acme gauge", "close Acme frame on COM7", "close Acme DAQ"]
@@ -49,6 +53,14 @@ def test_every_failure_is_reported_at_once(test, acme_rig, tmp_path):
     assert "took a picture" in at_level(findings, "ok")["camera"]
 
 
+def test_a_force_limit_that_the_loading_reaches_is_pointed_out(tmp_path, acme_rig):
+    path = write_test(tmp_path)
+    path.write_text(path.read_text() + '\n[limits.force]\nmax = "9 kN"\naction = "hold"\n')
+    findings = check_up(load_test(path), acme_rig())
+    assert at_level(findings, "ok")["limits.force"] == "max 9 kN; then hold"
+    assert "1 kN to 10 kN, reaches this limit" in at_level(findings, "warning")["limits.force"]
+
+
 def test_without_the_daq_the_other_devices_are_still_reached(test, acme_rig):
     findings = check_up(test, acme_rig("12.0", "12.0, absent = true"))
     assert at_level(findings, "failed") == {"daq": "No Acme DAQ answers. Plug it in."}
@@ -64,6 +76,7 @@ def test_without_the_daq_the_other_devices_are_still_reached(test, acme_rig):
         (("12.0", '"nan"'), "daq.force_N", "failed", "no number"),
         (("0.0004", '"nan"'), "crack_gauge", "failed", "no number"),
         ((CAMERA, CAMERA + "\nsettings = { grey = 2 }"), "camera", "warning", "check the light"),
+        ((), "camera.scale", "warning", "That is the default"),
         (('"acme"', '"gone"'), "rig", "failed", "no installed package"),
     ],
 )
@@ -73,7 +86,7 @@ def test_a_doubtful_reading_is_pointed_out(test, acme_rig, edits, subject, level
 
 def test_a_bad_bridge_does_not_hide_the_force(test, acme_rig):
     findings = check_up(test, acme_rig('"acme"\nsettings = { force', '"loose"\nsettings = { force'))
-    assert at_level(findings, "failed") == {"daq": "The bridge is open."}
+    assert at_level(findings, "failed") == {"daq.bridges": "The bridge is open."}
     assert at_level(findings, "ok")["daq.force_N"] == "reads 12 ± 0"
 
 

@@ -19,7 +19,6 @@ from daq_app.rig.findings import Finding
 
 _MARKS = {"failed": ("✕", "problem"), "warning": ("▲", "caution"), "ok": ("✓", "good"), "": ("–", "muted")}
 _NOTES = {
-    "Zero and shunt check": "Read with the actuator still. A bridge is zeroed and shunted where the rig file asks.",
     "Potential-drop baseline": "The test takes its own baseline under load, in its first cycles.",
     "Limits": "These are the program's. Set the controller's own limits as well.",
 }
@@ -69,7 +68,10 @@ class Checklist(QWidget):
         self._checking = self._worker.ask(check, order)
         self._show(None, "Checking…")
         self.summary.setText("Each device is opened and read. The actuator does not move.")
-        self.folder.setText(f"The record will be in {order.folder}")
+        place = str(order.folder)
+        if order.folder.is_relative_to(order.test_file.parent):
+            place = f"{order.folder.relative_to(order.test_file.parent)}, beside the test file"
+        self.folder.setText(f"The record will be in {place}.")
 
     def tick(self) -> None:
         if self._checking is None or not self._checking.done():

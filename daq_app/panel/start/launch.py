@@ -5,12 +5,13 @@ from pathlib import Path
 from daq_app.errors import InputError
 from daq_app.link.address import LINK_FILE
 from daq_app.panel.child import Child
-from daq_app.record.folder import RUN_FILE
+from daq_app.record.folder import RUN_FILE, require_new
 
 
 class Launch:
     def __init__(self, command: list[str], folder: Path) -> None:
         """Raises InputError."""
+        require_new(folder)  # so that whatever appears in it is this test's
         self.folder = folder
         try:
             self._child = Child(*command)
@@ -20,8 +21,7 @@ class Launch:
     def under_way(self) -> bool:
         """Raises InputError, in the command's own words, if it has refused."""
         status = self._child.poll()
-        refused = status == 2  # the folder may then be another run's
-        if not refused and any((self.folder / name).exists() for name in (LINK_FILE, RUN_FILE)):
+        if any((self.folder / name).exists() for name in (LINK_FILE, RUN_FILE)):
             self.leave()
             return True
         if status is None:

@@ -31,7 +31,7 @@ class BlockPlot(QWidget):
             painter.setFont(font(theme.SMALL_PX))
             painter.setPen(theme.MUTED.qt)
             if self.outline is None:
-                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "Drawn once nothing is wrong")
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, "Drawn once there are no errors")
             else:
                 self._paint(painter, self.outline)
 
@@ -73,6 +73,7 @@ class Preview(QWidget):
         self.block, self.plot = Text(theme.SMALL_PX, theme.MUTED), BlockPlot(force_unit)
         inner.addWidget(self.block)
         inner.addWidget(self.plot, 1)
+        frame.setMaximumHeight(380)
         column.addWidget(frame, 3)
         frame, inner = card()
         grid = QGridLayout()
@@ -114,7 +115,7 @@ class Preview(QWidget):
         if count := len(review.problems):
             say(self.verdict, f"▲ {count} thing{'s' * (count > 1)} to put right", "problem")
         else:
-            say(self.verdict, "✓ Nothing is wrong", "good")
+            say(self.verdict, "✓ No errors", "good")
 
     def show_estimate(self, estimate: Estimate) -> None:
         self.current = True

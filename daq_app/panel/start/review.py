@@ -101,9 +101,9 @@ def _disk(test: FatigueTest, rig: RigSetup, plan: Plan, seconds: float) -> Figur
     from daq_app.rig.disk import record_bytes_per_s
 
     bytes_per_s = record_bytes_per_s(test, rig, plan, _USUAL_CHANNELS, _USUAL_PICTURE_BYTES)
-    detail = "before compression" + f", if a picture takes {_USUAL_PICTURE_BYTES / 1e6:g}\u00a0MB" * (
-        rig.camera is not None
-    )
+    detail = "before compression"
+    if rig.camera:
+        detail += f", if a picture takes {_USUAL_PICTURE_BYTES / 1e6:g}\u00a0MB"
     if math.isinf(seconds):
         return Figure(f"{disk_size(bytes_per_s * 86_400)} a day", detail)
     return Figure(disk_size(bytes_per_s * seconds), detail)

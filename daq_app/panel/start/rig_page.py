@@ -35,9 +35,7 @@ def rig_page(work: Work, known_rigs: list[Path]) -> QWidget:
     rig.picked.connect(rig_chosen)
     speed.picked.connect(lambda value: setattr(work, "speed", value))
     area, column = page()
-    frame, inner = card(
-        "Machine", "A rig file names the frame, the DAQ, the crack gauge and the camera of one machine."
-    )
+    frame, inner = card("Machine", "A rig file names the frame, the DAQ, the crack gauge and the camera.")
     row = QHBoxLayout()
     row.addWidget(rig, 3)
     row.addWidget(speed, 1)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QBrush
 from PySide6.QtWidgets import QAbstractItemDelegate, QLineEdit, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from daq_app.panel import theme
@@ -118,7 +119,7 @@ class Rows(QAbstractTableModel):
             colour = theme.ALARM.qt
             colour.setAlpha(_WRONG_ALPHA)
             return colour
-        return theme.WINDOW.qt if key else None
+        return None if key else QBrush(theme.BORDER.qt, Qt.BrushStyle.BDiagPattern)
 
     def _keys(self, row: Table) -> dict[str, Key]:
         kind = str(row.get(self._tag))

@@ -5,8 +5,8 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QModelIndex, Qt
-from PySide6.QtGui import QKeySequence, QShortcut
-from PySide6.QtWidgets import QApplication, QFileDialog, QHBoxLayout, QHeaderView, QMenu, QPushButton, QTableView
+from PySide6.QtGui import QKeySequence, QResizeEvent, QShortcut
+from PySide6.QtWidgets import QApplication, QFileDialog, QHBoxLayout, QMenu, QPushButton, QTableView
 
 from daq_app.errors import InputError
 from daq_app.panel.start import captions
@@ -52,7 +52,8 @@ class RowTable(Spot):
         view.horizontalHeader().setResizeContentsPrecision(50)
         view.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         self.rows.modelReset.connect(self._fit_columns)
-        self._fit_columns()
+        view.itemDelegate().closeEditor.connect(self._fit_columns)
+        view.horizontalHeader().setStretchLastSection(True)
         self.note = silent("muted")
         self.tools: dict[str, QPushButton] = {}
         self.column.setSpacing(6)
@@ -63,6 +64,9 @@ class RowTable(Spot):
         keys = QKeySequence.StandardKey
         for keystroke, act in ((keys.Paste, self.paste), (keys.Copy, self.copy), (keys.Delete, self._blank_cells)):
             QShortcut(keystroke, view, act, context=Qt.ShortcutContext.WidgetShortcut)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_columns()
 
     def show_problems(self, problems: dict[Place, str]) -> None:
         self.rows.problems = problems
@@ -207,13 +211,16 @@ class RowTable(Spot):
         self._work.set(holder, rows)
         self.rows.problems = {}
         self.rows.reload()
+        self.view.setFocus()  # else Ctrl+Z would go to the field that was last typed in
         say(self.note, "")
 
     def _fit_columns(self) -> None:
-        few = len(self.rows.names) <= 7
-        self.view.horizontalHeader().setStretchLastSection(True)
-        modes = QHeaderView.ResizeMode
-        self.view.horizontalHeader().setSectionResizeMode(modes.Stretch if few else modes.ResizeToContents)
+        """Each as wide as its contents, and what is left shared out."""
+        header = self.view.horizontalHeader()
+        self.view.resizeColumnsToContents()
+        spare_px = self.width() - self.view.verticalHeader().sizeHint().width() - header.length() - 12
+        for column in range(header.count()):
+            header.resizeSection(column, header.sectionSize(column) + max(spare_px, 0) // header.count())
 
     def _tool_bar(self) -> QHBoxLayout:
         steps = bool(self._key.tag)

@@ -30,6 +30,7 @@ class Work(QObject):
         self._undo: list[Table] = []
         self._redo: list[Table] = []
         self._typing_at: Place | None = None
+        self._bases: tuple[object, list[Table]] = None, []
 
     @property
     def unsaved(self) -> bool:
@@ -77,7 +78,10 @@ class Work(QObject):
 
     def inherited(self, place: Place) -> Any:
         """What the base material gives for a key."""
-        tables = self.draft.base_materials() if place[0] == "material" else []
+        source = self.draft.path, self.get(("material", "base"))
+        if source != self._bases[0]:
+            self._bases = source, self.draft.base_materials()
+        tables = self._bases[1] if place[0] == "material" else []
         return next((value for table in tables if (value := value_at(table, place[1:])) is not None), None)
 
     def unit_for(self, key: Key, *neighbours: object) -> str:
