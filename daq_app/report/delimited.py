@@ -19,7 +19,7 @@ def write_csv(sheet: Sheet, file: BinaryIO) -> Iterator[int]:
     """Gives the rows written so far."""
     file.write(codecs.BOM_UTF8 + _lines([sheet.headings]))
     done = 0
-    for rows in sheet.chunks():
+    for rows in sheet.pieces():
         if sheet.numeric:
             file.writelines([number_lines(rows), b"\n"])
         else:

@@ -14,6 +14,13 @@ def number_lines(rows: Rows) -> bytes:
             table[:, at] = orjson.loads(orjson.dumps(np.ascontiguousarray(values), option=orjson.OPT_SERIALIZE_NUMPY))
     if np.isinf(table).any():  # JSON has no infinity
         return "\n".join(",".join(map(repr, row)) for row in table.tolist()).replace("nan", "").encode()
-    # Within numbers, these letters come only from `null`, and brackets only from the ends of rows.
-    text = orjson.dumps(table, option=orjson.OPT_SERIALIZE_NUMPY)
-    return text.replace(b".0,", b",").replace(b".0]", b"]").replace(b"],", b"\n").translate(None, b"[]nul")
+    text = np.frombuffer(orjson.dumps(table.ravel(), option=orjson.OPT_SERIALIZE_NUMPY), np.uint8).copy()
+    ends = np.append(np.flatnonzero(text == ord(",")), len(text) - 1)
+    text[ends[len(rows) - 1 :: len(rows)]] = ord("\n")
+    kept = np.ones(len(text), bool)
+    kept[[0, -1]] = False
+    whole = (text[ends - 2] == ord(".")) & (text[ends - 1] == ord("0"))
+    for cells, ending in ((ends[whole], ".0"), (ends[np.isnan(table.ravel())], "null")):
+        for back in range(1, len(ending) + 1):
+            kept[cells - back] = False
+    return text[kept].tobytes()

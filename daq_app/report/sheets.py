@@ -14,6 +14,7 @@ from daq_app.report.findings import Findings
 from daq_app.report.stream import chunks
 from daq_app.report.text import moment
 
+_PIECE_ROWS = 2048
 _NOT_MEASURED = ("overview/", "truth")
 _RATES = (
     Column("cycle", "cycles"),
@@ -41,6 +42,12 @@ class Sheet:
     chunks: Callable[[], Iterator[Rows]]
     sample: Callable[[int], Rows]
     """At most that many rows, evenly spread."""
+
+    def pieces(self) -> Iterator[Rows]:
+        """Small enough for their text to stay in the processor's cache."""
+        for rows in self.chunks():
+            for start in range(0, row_count(rows), _PIECE_ROWS):
+                yield {name: values[start : start + _PIECE_ROWS] for name, values in rows.items()}
 
     @property
     def headings(self) -> list[str]:

@@ -26,7 +26,6 @@ _EXCEL_CHARACTERS = 32_767
 _CUT = "… (too long for Excel: the CSV file has it all)"
 _ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")  # Excel reads _x0041_ as A
 _END_OF_ROWS = b"</sheetData>"
-_PIECE_ROWS = 1 << 14
 
 
 def write_workbook(facts: dict[str, str | float], sheets: list[Sheet], file: BinaryIO, progress: Progress) -> list[str]:
@@ -57,7 +56,7 @@ def write_workbook(facts: dict[str, str | float], sheets: list[Sheet], file: Bin
                     continue
                 head, tail = source.read(name).split(_END_OF_ROWS)
                 part.write(head)
-                for rows in _pieces(numeric[name]):
+                for rows in numeric[name].pieces():
                     progress(done / cells, f"the workbook's {numeric[name].name}")
                     part.write(_rows_xml(rows))
                     done += row_count(rows) * len(rows)
@@ -104,14 +103,8 @@ def _cell(sheet: Any, value: object) -> Any:
 
 
 def _rows(sheet: Sheet) -> Iterator[Sequence[object]]:
-    for rows in sheet.chunks():
+    for rows in sheet.pieces():
         yield from zip(*(values.tolist() for values in rows.values()), strict=True)
-
-
-def _pieces(sheet: Sheet) -> Iterator[Rows]:
-    for rows in sheet.chunks():
-        for start in range(0, row_count(rows), _PIECE_ROWS):
-            yield {name: values[start : start + _PIECE_ROWS] for name, values in rows.items()}
 
 
 def _rows_xml(rows: Rows) -> bytes:

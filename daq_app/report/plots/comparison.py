@@ -10,6 +10,7 @@ from daq_app.report.findings import Findings
 from daq_app.report.lives import AGREEMENT, Stage
 from daq_app.report.plots.rates import rate_axes
 from daq_app.report.plots.style import (
+    COLOURS,
     GREY,
     INK,
     MARKERS,
@@ -21,7 +22,7 @@ from daq_app.report.plots.style import (
 )
 
 _STAGE_MARKERS = {"initiation": "^", "growth": "s", "total": "o"}
-_MOST_NAMED = 16
+_MOST_NAMED = len(COLOURS)
 _BESIDE = {"loc": "upper left", "bbox_to_anchor": (1.02, 1), "frameon": False}
 
 

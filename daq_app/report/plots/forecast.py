@@ -8,10 +8,8 @@ from matplotlib.figure import Figure
 from daq_app.analysis.curve import Curve
 from daq_app.analysis.curve_forecast import CurveForecast
 from daq_app.arrays import Rows
-from daq_app.report.plots.style import INK, PAGE_WIDTH_IN, cycles_axis, named_legend, new_figure
+from daq_app.report.plots.style import COLOURS, INK, PAGE_WIDTH_IN, cycles_axis, named_legend, new_figure
 from daq_app.setup import FatigueTest
-
-_MOST_NAMED = 10
 
 
 def forecast_figure(test: FatigueTest, results: list[CurveForecast], earlier: list[Curve]) -> Figure:
@@ -26,7 +24,7 @@ def forecast_figure(test: FatigueTest, results: list[CurveForecast], earlier: li
         (line,) = axes.plot(curve.cycle, curve.length_mm, ".-", color=colour, markersize=3, linewidth=1)
         axes.plot(fan["p50"], fan["length_mm"], "--", color=colour, linewidth=1)
         axes.fill_betweenx(fan["length_mm"], fan["p05"], fan["p95"], color=colour, alpha=0.2, linewidth=0)
-        if len(results) <= _MOST_NAMED:
+        if len(results) <= len(COLOURS):
             named[f"{Path(curve.source).name}: {result.remaining.p50:,.0f} cycles left"] = line
     if test.stop_length_mm:
         named["Stop length"] = axes.axhline(test.stop_length_mm, color=INK, linewidth=0.8, linestyle=":")

@@ -3,13 +3,12 @@
 from pathlib import Path
 
 import numpy as np
-from matplotlib import colormaps
 
 from daq_app.analysis.prediction import Prediction
 from daq_app.analysis.prediction_compare import Alternative
 from daq_app.arrays import Floats
 from daq_app.errors import InputError
-from daq_app.report.plots.style import INK, cycles_axis, new_figure, save_picture
+from daq_app.report.plots.style import COLOURS, INK, cycles_axis, new_figure, save_picture
 from daq_app.setup import FatigueTest
 
 
@@ -28,10 +27,8 @@ def draw_prediction(test: FatigueTest, chosen: Prediction, alternatives: list[Al
     axes.plot(chosen.total.cycles, chosen.growth.final_length_mm, "sk", zorder=3, label=end)
     for number, other in enumerate(other for other in alternatives if other.prediction not in (None, chosen)):
         if other.prediction and other.prediction.growth and not other.prediction.total.endless:
-            style, label = "-" if number < 10 else "--", f"{other.key} = {other.value}"
-            axes.plot(
-                *predicted_curve(test, other.prediction), style, color=colormaps["tab10"](number % 10), label=label
-            )
+            style, label = "-" if number < len(COLOURS) else "--", f"{other.key} = {other.value}"
+            axes.plot(*predicted_curve(test, other.prediction), style, color=f"C{number}", label=label)
     axes.set(ylabel="Crack length a (mm)", xlim=(0, None))
     cycles_axis(axes)
     per_block = chosen.cycles_per_block

@@ -73,7 +73,8 @@ def crack_figure(found: Findings, seen: dict[str, Rows]) -> Figure:
     right, prediction = 1.03 * last, found.prediction
     if not isinstance(prediction, str) and _has_whole_curve(found.test, prediction):
         predicted_cycle, predicted_mm = predicted_curve(found.test, prediction)
-        right = 1.03 * float(np.clip(predicted_cycle[-1], last, 2 * last))
+        if last < predicted_cycle[-1] < 2 * last:
+            right = 1.03 * predicted_cycle[-1]
         across = np.append(predicted_cycle[predicted_cycle < right], min(right, predicted_cycle[-1]))
         shown_mm = np.interp(across, predicted_cycle, predicted_mm)
         axes.plot(across, shown_mm, "--", color=INK, linewidth=1, label="Predicted")

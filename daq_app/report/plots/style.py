@@ -17,7 +17,7 @@ from daq_app.errors import InputError
 from daq_app.report.text import printable
 
 INK, GREY = "#1c2430", "#7b8490"
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#8c564b")
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#8c564b", "#7f8c00", "#c2185b")
 """The first six are Okabe and Ito's, which colour-blind readers can tell apart."""
 MARKERS = "osD^v<>"
 PAGE_WIDTH_IN = 8.0
