@@ -13,7 +13,7 @@ from daq_app.setup.files import Table
 from daq_app.setup.keys import Key, keys_of, shown, typed, unit_of
 from daq_app.setup.messages import Place
 
-MOST_ROWS = 5000
+MOST_ROWS = 1000  # tomlkit takes about 2 ms a row to save them, and the window waits
 NESTED = ">"
 """Before a step's kind, once for each repeat that it is within."""
 
@@ -71,9 +71,11 @@ def cells_of(text: str) -> list[list[str]]:
     delimiter = next((mark for mark in "\t;" if mark in text), "," if first.count(",") > 1 else "\t")
     try:
         lines = csv.reader(io.StringIO(text.lstrip("\ufeff"), newline=""), delimiter=delimiter)
-        grid = [[cell.strip() for cell in line] for line in lines if any(map(str.strip, line))]
+        grid = [[cell.strip() for cell in line] or [""] for line in lines]
     except csv.Error as error:
         raise InputError(f"The clipboard does not hold a table: {error}.") from None
+    while grid and not any(grid[-1]):  # a blank row above others stays: it keeps them in their places
+        grid.pop()
     if not grid:
         raise InputError("The clipboard holds no text. Copy the cells in the spreadsheet first.")
     if len(grid) > MOST_ROWS:
@@ -95,7 +97,8 @@ def _with_point(cell: str, mark: str) -> str:
 
 
 def has_heading(grid: list[list[str]], key: Key) -> bool:
-    return not any(map(readings, grid[0])) and any(_heading(cell, key)[0] for cell in grid[0])
+    first = next(filter(any, grid))
+    return not any(map(readings, first)) and any(_heading(cell, key)[0] for cell in first)
 
 
 def pasted(grid: list[list[str]], key: Key, units: dict[str, str]) -> Pasted:
@@ -105,6 +108,7 @@ def pasted(grid: list[list[str]], key: Key, units: dict[str, str]) -> Pasted:
     """
     columns: list[tuple[str, str]] = []
     notes: list[str] = []
+    grid = list(filter(any, grid))
     if has_heading(grid, key):
         titles, grid = grid[0], grid[1:]
         columns = [_heading(title, key) for title in titles]

@@ -53,7 +53,6 @@ class RowTable(Spot):
         view.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         self.rows.modelReset.connect(self._fit_columns)
         view.itemDelegate().closeEditor.connect(self._fit_columns)
-        view.horizontalHeader().setStretchLastSection(True)
         self.note = silent("muted")
         self.tools: dict[str, QPushButton] = {}
         self.column.setSpacing(6)

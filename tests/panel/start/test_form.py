@@ -88,12 +88,21 @@ def test_a_cell_reaches_the_test_as_it_is_typed_in_the_tables_unit_and_escape_un
     assert editor.work.get(BLOCK) == [{"kind": "cycles", "min": "1 kip"}]
 
 
+def test_a_step_of_another_kind_keeps_the_values_that_it_can(qt, editor):
+    table = editor.spot(BLOCK)
+    editor.point_at((*BLOCK, 2))
+    table.view.edit(table.view.currentIndex())
+    qt.keyClicks(table.view.indexWidget(table.view.currentIndex()), "k")
+    assert editor.work.get((*BLOCK, 2)) == {"kind": "k-control", "count": 100, "frequency": "15 Hz"}
+    assert "delta_k" in table.rows.names
+
+
 def test_a_column_is_pasted_at_the_chosen_cell_and_undone_in_one_step(editor):
     before, table = editor.work.get(BLOCK), editor.spot(BLOCK)
     editor.point_at((*BLOCK, 1, "max"))
-    QApplication.clipboard().setText("7,5\n8\n9\n")
+    QApplication.clipboard().setText("7,5\n\n9\n")
     table.paste()
-    assert [step["max"] for step in editor.work.get(BLOCK)] == ["9.5 kN", "7.5 kN", "8 kN", "9 kN"]
+    assert [step.get("max") for step in editor.work.get(BLOCK)] == ["9.5 kN", "7.5 kN", None, "9 kN"]
     editor.work.undo()
     assert editor.work.get(BLOCK) == before
 
