@@ -27,3 +27,7 @@ def join_rows(parts: list[Rows]) -> Rows:
     if len(parts) == 1:
         return parts[0]
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]} if parts else {}
+
+
+def rows_at(rows: Rows, which: slice | Ints | Bools) -> Rows:
+    return {name: values[which] for name, values in rows.items()}

@@ -16,7 +16,7 @@ from daq_app.setup import FatigueTest, RigSetup
 from daq_app.state import Stateful
 from drivers.contracts import PotentialReading
 
-_MANUAL_SIGMA_MM = 0.05
+MANUAL_SIGMA_MM = 0.05
 """Where the operator gives none."""
 _LEAST_SEEN_SIGMA_MM = 0.02
 _PICTURE_WEIGHT = 3
@@ -140,7 +140,7 @@ class CrackTracker(Stateful):
     def feed_manual(
         self, length_mm: float, sigma_mm: float | None, time_s: float, cycle: int, how: str
     ) -> dict[str, Rows]:
-        sigma_mm = sigma_mm or _MANUAL_SIGMA_MM
+        sigma_mm = sigma_mm or MANUAL_SIGMA_MM
         best = self._see(length_mm, sigma_mm, time_s, cycle, by_person=True)
         if not best:
             expected_mm = self._fusion.seen.length_mm if self.length_mm is None else self.length_mm

@@ -138,13 +138,13 @@ def _by_cycle(cycle: Floats, length_mm: Floats) -> tuple[Floats, Floats]:
     return cycles, np.bincount(group, length_mm) / np.bincount(group)
 
 
-def _noise_mm(length_mm: Floats) -> float:
+def reading_noise_mm(length_mm: Floats) -> float:
     """A standard deviation, from the median second difference, which steady growth and outliers do not enter."""
     return float(np.median(np.abs(np.diff(length_mm, 2)))) / (0.6745 * 6**0.5) if len(length_mm) > 2 else 0.0
 
 
 def _noise_limit_mm(length_mm: Floats) -> float:
-    noise_mm = _noise_mm(length_mm) if len(length_mm) > _DENSE_READINGS else 0.0
+    noise_mm = reading_noise_mm(length_mm) if len(length_mm) > _DENSE_READINGS else 0.0
     return float(np.clip(10 * noise_mm, *_SETBACK_MM))
 
 
@@ -159,7 +159,7 @@ def _thinned(cycle: Floats, length_mm: Floats) -> Curve:
     starts = rising.blocks[:-1]
     pooled_cycle, pooled_mm = np.add.reduceat(cycle, starts) / rising.weights, rising.x[starts]
     least_mm = _STEP_MM if pooled_mm[-1] - pooled_mm[0] >= _SHORT_GROWTH_MM else _SHORT_STEP_MM
-    step_mm = max(least_mm, 10 * _noise_mm(length_mm))
+    step_mm = max(least_mm, 10 * reading_noise_mm(length_mm))
     kept = [0]
     while (ahead := int(np.searchsorted(pooled_mm, pooled_mm[kept[-1]] + step_mm))) < len(pooled_mm):
         kept.append(ahead)

@@ -35,7 +35,7 @@ def table_readings(
     """The cycles, `a` in mm, and the notes. Rows stay in the file's order."""
     table = read_table(path, options)
     notes = list(table.notes)
-    cycles, lengths = _columns(table, notes)
+    cycles, lengths = curve_columns(table, notes)
     if kind := _named_as(lengths.unit):
         raise table.source.error(
             f'column "{lengths.name}" has "{lengths.unit}" in place of a unit. '
@@ -55,7 +55,7 @@ def table_readings(
     cycle, length_mm, lines = cycle[known], length_mm[known], table.lines[known]
     if cycle.min() < 0:
         raise table.source.error(f"the cycle count {cycle.min():g} is negative.", int(lines[cycle.argmin()]))
-    length_mm = _as_a(length_mm, lengths.name, length_is, test, table, notes)
+    length_mm = as_a(length_mm, lengths.name, length_is, test, table, notes)
 
     specimen, first, last = test.specimen, int(length_mm.argmin()), int(length_mm.argmax())
     if length_mm[last] >= (widest_mm := specimen.widest_crack_mm or np.inf):
@@ -77,7 +77,7 @@ def table_readings(
     return cycle, length_mm, notes
 
 
-def _columns(table: Table, notes: list[str]) -> tuple[Column, Column]:
+def curve_columns(table: Table, notes: list[str]) -> tuple[Column, Column]:
     cycles, lengths = table.find("cycle"), table.find("crack_length")
     if cycles and lengths:
         return cycles, lengths
@@ -117,7 +117,7 @@ def _named_as(name: str) -> LengthIs | None:
     return next((kind for kind, words in _NAMED.items() if words.search(name.casefold())), None)
 
 
-def _as_a(
+def as_a(
     values_mm: Floats, name: str, given: LengthIs | None, test: FatigueTest, table: Table, notes: list[str]
 ) -> Floats:
     specimen = test.specimen

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from daq_app.analysis.notch_model import NotchModel, notch_model
+from daq_app.analysis.skips import StandIns
 from daq_app.arrays import Floats, Rows
 from daq_app.mechanics.energy import loop_energy
 from daq_app.mechanics.loop_counter import LoopCounter, Loops
@@ -37,6 +38,7 @@ class LoopAnalysis(Stateful):
         self._model = model = notch_model(test)
         self._path = NotchPath(model.cyclic, model.rule) if model else None
         self._counter = LoopCounter(3, tolerance)
+        self._stand_ins = StandIns(3)
         self._gauge_void = False
         self._last_cycle: float = 0
         self._energy_MJ_per_m3 = self._measured_sum = math.nan
@@ -44,7 +46,7 @@ class LoopAnalysis(Stateful):
         self.feed(_NO_REVERSALS)  # compile now, before there is any load
 
     def feed(self, reversals: Rows) -> Rows:
-        """`reversals` has `cycle`, `force_N` and `strain` (NaN without a gauge)."""
+        """`reversals` has `cycle`, `force_N` and `strain` (NaN without a gauge); from a log, perhaps `skipped`."""
         reversals = reversals or _NO_REVERSALS
         cycle = reversals["cycle"]
         points = np.full((len(cycle), 3), np.nan)
@@ -55,6 +57,8 @@ class LoopAnalysis(Stateful):
         if len(cycle):
             self._last_cycle = cycle[-1].item()
         loops = self._counter.feed(points)
+        if "skipped" in reversals:
+            loops = self._stand_ins.feed(points, reversals["skipped"], loops)
         rows = self._describe(loops)
         if len(loops.ends) and not self._gauge_void:
             self._energy_MJ_per_m3 = float(rows["energy_MJ_per_m3"][-1])
@@ -62,7 +66,7 @@ class LoopAnalysis(Stateful):
 
     def finish(self) -> Rows:
         """The residue, as half loops in the last cycle."""
-        halves = self._counter.finish()
+        halves = self._stand_ins.finish(self._counter.finish())
         return {"cycle": np.full(len(halves.ends), self._last_cycle), **self._describe(halves)}
 
     def void_gauge(self) -> None:

@@ -1,23 +1,26 @@
-"""A lab's initiation lives for several notch radii, read from a CSV file."""
+"""A lab's initiation lives for several notch radii, read from a table."""
 
-import csv
-import math
 import re
-from dataclasses import dataclass
-from itertools import dropwhile
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from daq_app.arrays import Floats
-from daq_app.errors import InputError
+from daq_app.formats import Column, ReadOptions, Table, read_table
 from daq_app.formats.text import read_text
-from daq_app.setup import units
-from daq_app.setup.messages import problem
+from daq_app.formats.units import Quantity
+from daq_app.formats.vocabulary import words
 
-_HEADER = re.compile(r"(?:notch[ _]|max[ _])?(radius|force|load|life|cycles|kt)(?![a-z])[\s_,/(\[]*(.*?)[)\]]?", re.I)
-_SYNONYMS = {"load": "force", "cycles": "life"}
+_NAMES: dict[str, tuple[str, Quantity | None]] = {
+    "radius": (r"(?:notch |root )?(?:radius|rayon|radio|raggio|promien)|kerbradius", "length"),
+    "force": (r"(?:max )?(?:force|load)", "force"),
+    "life": (r"life|cycles", "cycle"),
+    "kt": (r"kt", None),
+}
+_ROLES = {"force": "force", "life": "cycle"}
 _EXAMPLE = "radius (mm), force (kN), life (cycles)"
+_GROUPED = re.compile(r"(?<![0-9.])([0-9]{1,3})[.,]([0-9]{3})(?![0-9.])")
 
 
 @dataclass(frozen=True)
@@ -28,54 +31,46 @@ class NotchResults:
     """The maximum of the cycle."""
     cycles: Floats
     kt: Floats | None = None
+    notes: tuple[str, ...] = ()
 
 
-def read_results(path: Path) -> NotchResults:
-    lines = [(number, line) for number, line in enumerate(read_text(path).split("\n"), 1) if line.strip(" \t,;")]
-    lines = list(dropwhile(lambda row: row[1].startswith("#"), lines)) or [(1, "")]
-    delimiter = next((mark for mark in "\t;" if mark in lines[0][1]), ",")
-    values: dict[str, list[float]] = {}
-    for number, line in lines:
-        try:
-            cells = [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])]
-            if not values:
-                columns, width = _columns(cells), len(cells)
-                values = {name: [] for name in columns}
-                continue
-            if len(cells) != width:
-                raise ValueError(f"there are {len(cells)} cells under a header of {width}")
-            for name, (index, size) in columns.items():
-                values[name].append(size * _positive(cells[index], name, decimal_comma=delimiter == ";"))
-        except (ValueError, csv.Error) as error:
-            raise InputError(problem(path.name, f"line {number}", str(error))) from None
-    arrays = {name: np.array(column) for name, column in values.items()}
-    return NotchResults(path.name, arrays["radius"], arrays["force"], arrays["life"], arrays.get("kt"))
-
-
-def _columns(header: list[str]) -> dict[str, tuple[int, float]]:
-    """The place of each known column, and the size of its unit."""
-    columns = {}
-    for index, cell in enumerate(header):
-        if found := _HEADER.fullmatch(cell):
-            name, unit = _SYNONYMS.get(found[1].lower(), found[1].lower()), found[2].strip()
-            dimension = {"radius": units.LENGTH, "force": units.FORCE}.get(name)
-            if name in columns:
-                raise ValueError(f"two columns hold the {name}")
-            if (not unit) if dimension else unit.lower() not in ("", "-", "cycles"):
-                raise ValueError(f'the unit of "{cell}" is not clear. Write a header such as {_EXAMPLE}')
-            columns[name] = index, dimension.size_of(unit) if dimension else 1.0
+def read_results(path: Path, options: ReadOptions | None = None) -> NotchResults:
+    """Every row must be whole: a result that was left out would change the fit."""
+    table = read_table(path, options)
+    if table.loss:
+        raise table.source.error(f"{table.loss} Mend it, or start a line of text with #.")
+    columns = {name: column for name in _NAMES if (column := _column(table, name))}
     if missing := [name for name in ("radius", "force", "life") if name not in columns]:
-        raise ValueError(f"there is no column for {' or '.join(missing)}. Write a header such as {_EXAMPLE}")
-    return columns
+        raise table.source.error(f"there is no column for {' or '.join(missing)}. Write a header such as {_EXAMPLE}.")
+    values = {}
+    for name, column in columns.items():
+        quantity = _NAMES[name][1]
+        values[name] = replace(column, role=None).converted(quantity) if quantity else column.values
+        if (bad := ~((values[name] > 0) & (values[name] < 1e15))).any():
+            raise table.source.error(f"the {name} must be a number above zero.", int(table.lines[bad][0]))
+    if (
+        table.format == "text"
+        and not table.source.options.decimal
+        and np.array_equal(columns["life"].values, values["life"])
+    ):
+        _refuse_grouped_lives(table, values["life"])
+    return NotchResults(path.name, values["radius"], values["force"], values["life"], values.get("kt"), table.notes)
 
 
-def _positive(cell: str, name: str, *, decimal_comma: bool) -> float:
-    if name == "life" and re.fullmatch(r"[0-9]{1,3}[.,][0-9]{3}", cell):
-        raise ValueError(f'write the life "{cell}" with no thousands separator')
-    try:
-        value = float(cell.replace(",", ".") if decimal_comma else cell)
-    except ValueError:
-        value = math.nan
-    if not 0 < value < 1e15:
-        raise ValueError(f'the {name} must be a number above zero, not "{cell}"')
-    return value
+def _column(table: Table, name: str) -> Column | None:
+    """By its name, or else by its role in any language."""
+    found = [column for column in table.columns if re.fullmatch(_NAMES[name][0], words(column.name))]
+    with_role = [c for c in table.columns if name in _ROLES and c.role == _ROLES[name] and c.extreme != "min"]
+    found = with_role if _ROLES.get(name) in table.source.options.columns else found or with_role
+    if len(found) > 1:
+        raise table.source.error(f"two columns hold the {name}.")
+    return found[0] if found else None
+
+
+def _refuse_grouped_lives(table: Table, lives: Floats) -> None:
+    """`12.000` is a number with three decimals, but no life is written so."""
+    lines = read_text(table.source.path).split("\n") if (lives < 1000).any() else []
+    for number, life in zip(table.lines.tolist(), lives.tolist(), strict=True):
+        for found in _GROUPED.finditer("".join(lines[number - 1 : number])):
+            if float(f"{found[1]}.{found[2]}") == life:
+                raise table.source.error(f'write the life "{found[0]}" with no thousands separator.', number)

@@ -81,8 +81,11 @@ class Analysis(Stateful):
         failure = self._notch_gauge.failure
         return self._failed | ({"notch gauge": f"failed: {failure}"} if failure else {})
 
-    def feed(self, reversals: Rows, position: Position, time_s: float) -> Tables:
-        """`reversals` are rows of that table, which bring the test to `position`."""
+    def feed(self, reversals: Rows, position: Position, time_s: float, *, foresee: bool | None = None) -> Tables:
+        """`reversals` are rows of that table, which bring the test to `position`.
+
+        The forecast is renewed by the clock, unless `foresee` says whether to.
+        """
         self._position = position
         tables: Tables = {}
         if reversals and (loops := self._attempt(_LOOPS, lambda: self._close_loops(reversals))):
@@ -91,7 +94,9 @@ class Analysis(Stateful):
         self._attempt(_CRACK, lambda: self.crack.advance(time_s, position.cycles))
         if "clip_mm" in reversals:
             tables |= self._follow_crack(self._attempt(_CRACK, lambda: self.crack.feed_clip(reversals)) or {})
-        if time_s >= self._forecast_due_s and position.cycles != self._forecast_cycle:
+        if foresee is None:
+            foresee = time_s >= self._forecast_due_s and position.cycles != self._forecast_cycle
+        if foresee:
             self._forecast_due_s, self._forecast_cycle = time_s + _FORECAST_EVERY_S, position.cycles
             self._forecast = forecast = None if self._failed else self._attempt(_FORECAST, self._remaining)
             if forecast is not None:

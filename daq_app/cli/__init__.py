@@ -12,6 +12,7 @@ from daq_app.cli import (
     export,
     fit_notch,
     forecast,
+    import_,
     inspect,
     measure,
     new,
@@ -41,6 +42,7 @@ for _command in (remote.stop, remote.note, remote.reading, remote.picture, recov
     app.command()(_command)
 app.command()(emulate.emulate)
 app.command()(inspect.inspect)
+app.command("import")(import_.import_)
 app.command()(predict.predict)
 app.command()(reduce.reduce)
 app.command()(correct.correct)

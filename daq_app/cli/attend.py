@@ -5,19 +5,23 @@ import subprocess
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import typer
 
-from daq_app.cli.progress import ProgressView
+from daq_app.cli.progress import Attended, ProgressView
 from daq_app.cli.wording import describe
 from daq_app.errors import InputError
 from daq_app.panel.display import has_display
-from daq_app.runner.runner import Runner
+
+if TYPE_CHECKING:
+    from daq_app.runner.runner import Runner
 
 _STOPPED_BY = {"SIGINT": "Ctrl-C", "SIGBREAK": "Ctrl-Break", "SIGTERM": "the system", "SIGHUP": "closing the terminal"}
 
 
-def attend(runner: Runner, *, headless: bool, wait: bool, yes: bool) -> None:
+def attend(runner: "Runner", *, headless: bool, wait: bool, yes: bool) -> None:
     panel = not headless and has_display()
     if runner.must_ask and not (yes or wait):
         if panel:
@@ -28,9 +32,9 @@ def attend(runner: Runner, *, headless: bool, wait: bool, yes: bool) -> None:
 
     def open_panel() -> None:
         if panel:
-            _start_panel(runner)
+            start_panel(runner.folder)
 
-    with _stop_on_signals(runner), ProgressView(runner, on_ready=open_panel):
+    with stop_on_signals(runner), ProgressView(runner, on_ready=open_panel):
         status = runner.run(wait_for_start=wait)
     with suppress(OSError):  # the terminal may be gone
         print(describe(status), f"Record: {runner.folder}", sep="\n", flush=True)
@@ -38,7 +42,7 @@ def attend(runner: Runner, *, headless: bool, wait: bool, yes: bool) -> None:
         raise typer.Exit(3)
 
 
-def _ask(runner: Runner) -> None:
+def _ask(runner: "Runner") -> None:
     print(f"{runner.summary} Are the controller's limits set, and is everyone clear? [y/N] ", end="", file=sys.stderr)
     try:
         answer = sys.stdin.readline() if sys.stdin else ""
@@ -49,7 +53,7 @@ def _ask(runner: Runner) -> None:
 
 
 @contextmanager
-def _stop_on_signals(runner: Runner) -> Iterator[None]:
+def stop_on_signals(runner: Attended) -> Iterator[None]:
     """A second Ctrl-C does no more than the first: unloading and closing the record are never cut short."""
     before = {}
     for name, by in _STOPPED_BY.items():
@@ -63,10 +67,10 @@ def _stop_on_signals(runner: Runner) -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def _start_panel(runner: Runner) -> None:
+def start_panel(folder: Path) -> None:
     """In a process group of its own, so that it outlives Ctrl-C and the test."""
     subprocess.Popen(
-        [sys.executable, "-P", "-m", "daq_app", "watch", str(runner.folder.resolve())],
+        [sys.executable, "-P", "-m", "daq_app", "watch", str(folder.resolve())],
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
         stderr=subprocess.DEVNULL,

@@ -34,5 +34,5 @@ def predict(
         print(json.dumps(predict_output.as_json(life, alternatives), allow_nan=False))
     else:
         print(predict_output.as_text(setup, life, alternatives), flush=True)
-    for warning in life.warnings:
+    for warning in (*setup.notes, *life.warnings):
         print(f"Warning: {warning}", file=sys.stderr)

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from typing import Protocol
 
 from rich.console import Console
 from rich.live import Live
@@ -11,17 +12,30 @@ from rich.table import Table
 from rich.text import Text
 
 from daq_app.cli.wording import readouts
-from daq_app.runner.runner import Runner
+from daq_app.setup import FatigueTest
 from daq_app.status import Status
 
 _REDRAW_S = 0.25
 _LOG_LINE_S = 10.0
 
 
+class Attended(Protocol):
+    """A test that is being run, or a log that is being followed."""
+
+    test: FatigueTest
+    simulated: bool
+
+    @property
+    def status(self) -> Status: ...
+    @property
+    def loads(self) -> bool: ...
+    def stop(self, by: str) -> None: ...
+
+
 class ProgressView:
     """Redraws in place on a terminal, and writes a line now and then to a file or pipe."""
 
-    def __init__(self, runner: Runner, on_ready: Callable[[], None]) -> None:
+    def __init__(self, runner: Attended, on_ready: Callable[[], None]) -> None:
         self._runner = runner
         self._on_ready = on_ready
         self._console = Console(stderr=True, highlight=False, markup=False, emoji=False)

@@ -65,7 +65,7 @@ def reading(
     """Give a running test a crack length that you measured."""
     from daq_app.setup.units import LENGTH
 
-    print(_tell(run, "reading", length_mm=_parse("LENGTH", LENGTH.parse, length)))
+    print(_tell(run, "reading", length_mm=parse_option("LENGTH", LENGTH.parse, length)))
 
 
 def picture(run: RunFolder) -> None:
@@ -83,13 +83,13 @@ def set_(
     """Change the frequency of a running test, or where it stops."""
     from daq_app.setup.units import FREQUENCY, LENGTH
 
-    frequency_hz = None if frequency is None else _parse("--frequency", FREQUENCY.parse, frequency)
-    length_mm = None if stop_length is None else _parse("--stop-length", LENGTH.parse, stop_length)
+    frequency_hz = None if frequency is None else parse_option("--frequency", FREQUENCY.parse, frequency)
+    length_mm = None if stop_length is None else parse_option("--stop-length", LENGTH.parse, stop_length)
     counts = {"stop_cycles": stop_cycles, "stop_blocks": stop_blocks}
     print(_tell(run, "set", frequency_hz=frequency_hz, stop_length_mm=length_mm, **counts))
 
 
-def _parse(name: str, parse: Callable[[str], float], text: str) -> float:
+def parse_option(name: str, parse: Callable[[str], float], text: str) -> float:
     try:
         return parse(text)
     except ValueError as error:

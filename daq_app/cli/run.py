@@ -1,6 +1,7 @@
 """`run` and `demo`. The process that they start in is the runner, so killing it leaves nothing driving the rig."""
 
 import math
+import sys
 from datetime import datetime
 from pathlib import Path
 from typing import Annotated
@@ -30,6 +31,8 @@ def run(
     from daq_app.setup import load_rig, load_test
 
     runner = Runner(load_test(test), load_rig(rig), out, speed=_speed(speed), seed=seed)
+    for note in runner.test.notes:
+        print(f"Warning: {note}", file=sys.stderr)
     attend(runner, headless=headless, wait=wait, yes=yes)
 
 

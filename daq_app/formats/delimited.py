@@ -5,11 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from daq_app.errors import InputError
 from daq_app.formats import limits
 from daq_app.formats.blocks import Blocks
 from daq_app.formats.dialect import can_be_judged, cut, judge_text
 from daq_app.formats.notes import Notes
-from daq_app.formats.options import Source
+from daq_app.formats.options import Replaced, Source
 from daq_app.formats.table import Block
 from daq_app.formats.text import Lines, opened
 
@@ -38,12 +39,16 @@ class TextReader:
         self._lines: Lines | None = None
         self._blocks: Blocks | None = None
 
+    @property
+    def unended(self) -> bool:
+        return bool(self._lines and self._lines.rest.strip())
+
     def blocks(self, growing: bool) -> Iterator[list[Block]]:
         with opened(self._source.path) as file:
             size = file.seek(0, 2)
             file.seek(0)
             if size < self.read_bytes or file.read(len(self._first)) != self._first:
-                raise self._source.error("the file was replaced or shortened while it was being read.")
+                raise Replaced(f"{self._source.path}: the file was replaced or shortened while it was being read.")
             file.seek(self.read_bytes)
             if not self._blocks:
                 head = file.read(limits.HEAD_BYTES)
@@ -55,7 +60,11 @@ class TextReader:
             assert self._blocks is not None
             while self.read_bytes < size and (data := file.read(min(_READ_BYTES, size - self.read_bytes))):
                 yield self._blocks.take()
-                self._read(self._lines.feed(data), self._lines, self._blocks)
+                try:
+                    self._read(self._lines.feed(data), self._lines, self._blocks)
+                except InputError:
+                    yield self._blocks.take()  # the rows above the fault are sound
+                    raise
                 self.read_bytes += len(data)
         if not growing:
             rest = self._lines.rest

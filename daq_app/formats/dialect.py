@@ -168,8 +168,10 @@ def _comma_in_one_column(source: Source, lines: list[str], rows: list[Row]) -> t
         return ONE_COLUMN if source.options.decimal == "comma" else ",", ()
     above = [text for text in lines[: rows[0].line - 1] if text.strip() and not readings(text.strip())]
     header = cut(0, above[-1], ",") if above else Row(0, [], comment=True)
-    if not header.comment and len(header.cells) > 1 and (measure(header.cells[0]) or not measure(header.cells[1])):
-        return ",", ()
+    if not header.comment and len(header.cells) > 1:
+        first, second = header.cells[:2]  # `Force,kN` names one column, and `a (mm),V` two
+        if measure(first) or not measure(second) or measure(re.split(r"[(\[_]", first)[-1].strip(")] ")):
+            return ",", ()
     cell = rows[0].cells[0]
     choice = (
         f'"{cell}" is one number with {source.option("decimal", "comma")} '

@@ -9,6 +9,14 @@ from typing import Literal
 from daq_app.errors import InputError
 
 
+class Unavailable(InputError):
+    """The file is missing, or another program holds it. That may pass."""
+
+
+class Replaced(InputError):
+    """The file is no longer the one whose beginning was read."""
+
+
 @dataclass(frozen=True)
 class ReadOptions:
     columns: Mapping[str, str] = field(default_factory=dict)

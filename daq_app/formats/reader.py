@@ -65,6 +65,11 @@ class Log:
         return self._notes()
 
     @property
+    def unended(self) -> bool:
+        """Whether a last line waits for its end."""
+        return isinstance(self._reader, TextReader) and self._reader.unended
+
+    @property
     def loss(self) -> str:
         return self._notes.loss
 

@@ -1,5 +1,6 @@
 """Named columns with units: what every format is read into."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -19,6 +20,11 @@ QUANTITY_OF: dict[Role, Quantity] = {
     "displacement": "length",
     "crack_length": "length",
 }
+_SCALED = re.compile(
+    r"[x×*·/(\[]\s*(?:(?P<thousands>1[,. ]?000|10\s*(?:\^|\*\*)\s*3|10³|1e\+?0?3|k|thousands?|tausend|milliers)"
+    r"|1(?:[,. ]?000){2}|10\s*(?:\^|\*\*)\s*6|10⁶|1e\+?0?6|millions?|mio)\s*(?:cycles\s*)?[()\]]",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,12 @@ class Column(Channel):
         found = measure(self.unit)
         if found and quantity in (None, found[0]):
             return self.values * found[1]
+        if quantity == "cycle" and (scaled := _SCALED.search(f"{self.name} ({self.unit})")):
+            unit, many = ("kcycles", "thousands") if scaled["thousands"] else ("megacycles", "millions")
+            meant, plain = (self.source.option("unit", each, self.role or self.name) for each in (unit, "cycles"))
+            raise self.source.error(
+                f'column "{self.name}" seems to count {many} of cycles. Give {meant} if it does, or else {plain}.'
+            )
         if quantity == "cycle" and self.unit.casefold() in ("", "-", "1", "n", "#"):
             return self.values
         cause = f'is in "{self.unit}", which is not a unit of {quantity or "ours"}' if self.unit else "has no unit"

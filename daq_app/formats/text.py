@@ -9,7 +9,7 @@ from typing import BinaryIO
 
 from daq_app.errors import InputError
 from daq_app.formats import limits
-from daq_app.formats.options import Source
+from daq_app.formats.options import Source, Unavailable
 
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
@@ -40,9 +40,9 @@ def opened(path: Path) -> Iterator[BinaryIO]:
         with path.open("rb") as file:
             yield file
     except FileNotFoundError:
-        raise InputError(f"{path}: there is no such file.") from None
+        raise Unavailable(f"{path}: there is no such file.") from None
     except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+        raise Unavailable(f"{path}: cannot be read ({error.strerror}).") from None
 
 
 def beside(path: Path, name: str) -> Path:

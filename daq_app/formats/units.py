@@ -27,6 +27,7 @@ _SPELLINGS: dict[Quantity, dict[str, float]] = {
         "cycle cycles cyc count counts cyclecount zyklus zyklen lastwechsel lw ciclo ciclos cicli cykl cykle cykli": 1,
         "segment segments segmente segmento segmentos segmenti segmenty reversals": 0.5,
         "kcycle kcycles kilocycles": 1e3,
+        "megacycle megacycles": 1e6,
     },
     "force": {
         "n newton newtons": 1, "dan": 10, "kn kilonewton kilonewtons": 1e3, "cn": 0.01,

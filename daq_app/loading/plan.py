@@ -1,7 +1,9 @@
 """A test's steps as force levels and times: what the command plays, and what a forecast looks ahead to."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -140,3 +142,16 @@ class Position:
     """From 1; 0 during the `first` steps."""
     cycles_in_block: float = 0.0
     triggers_played: int = 0
+
+    def readouts(self, plan: Plan) -> dict[str, Any]:
+        """Fields of `Status`."""
+        fraction = self.cycles_in_block / plan.cycles_per_block if self.block else 0.0
+        cycles_per_second = plan.cycles_per_block / plan.seconds_per_block
+        return {
+            "cycles": self.cycles,
+            "blocks": max(0, self.block - (fraction < 1)),
+            "block": self.block,
+            "block_fraction": fraction,
+            "cycles_per_block": plan.cycles_per_block,
+            "cycles_per_second": cycles_per_second if math.isfinite(cycles_per_second) else 0.0,
+        }

@@ -16,8 +16,8 @@ class Loops:
     """(loops, 2, width): the two points of each loop as they were fed, the earlier first."""
     closed_at: Ints
     """Which point of this `feed` closed each loop. Empty for the residue."""
-    count: float
-    """1 for closed loops, 0.5 for the residue."""
+    count: float | Floats
+    """1 for closed loops, 0.5 for the residue; or each loop's own."""
 
 
 class LoopCounter(Stateful):

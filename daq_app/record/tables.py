@@ -74,6 +74,11 @@ _TABLES: Schema = {
             Column("energy_MJ_per_m3", "MJ/m^3"),
         )
     ),
+    "skips": Table(
+        (Column("cycle", "cycles"), Column("count", "cycles"), Column("row", "1", np.int64)),
+        chunk_rows=4096,
+        long=False,
+    ),
     "crack/best": Table(_CRACK),
     "crack/compliance": Table((*_CRACK, Column("compliance_mm_per_N", "mm/N"), _USED)),
     "crack/corrected": Table(_CRACK, long=False),

@@ -133,11 +133,16 @@ def _timed_samples(run: Run, columns: tuple[Column, ...]) -> Sheet:
     spans, rate_hz = run.read("waveforms/spans"), float(run.setup.get("sample_rate_hz", math.nan))
 
     def timed() -> Iterator[Rows]:
-        done = 0
+        done, last_s = 0, 0.0
         for samples in chunks(run, "waveforms/samples"):
             row = np.arange(done, done := done + row_count(samples))
             span = np.searchsorted(spans["row"], row, side="right") - 1
-            yield {"time_s": (spans["start_sample"][span] + row - spans["row"][span]) / rate_hz} | samples
+            time_s = (spans["start_sample"][span] + row - spans["row"][span]) / rate_hz
+            if "interval_s" in samples:  # an imported log's rows need not be evenly spaced
+                sums_s, first = np.cumsum(samples["interval_s"], dtype=float), spans["row"][span] - row[0]
+                time_s = sums_s + np.where(first < 0, last_s, spans["time_s"][span] - sums_s[np.maximum(first, 0)])
+                last_s = float(time_s[-1])
+            yield {"time_s": time_s} | samples
 
     length = run.length("waveforms/samples") if row_count(spans) else 0
     return Sheet("waveforms", (Column("time_s", "s"), *columns), length, timed, lambda _most: {})

@@ -9,10 +9,10 @@ import numpy as np
 from daq_app.analysis.counter import ReversalCounter, reversal_gate_N
 from daq_app.analysis.pipeline import Analysis, Tables
 from daq_app.arrays import Rows, join_rows, one_row
+from daq_app.record.waveforms import WaveformKeeper
 from daq_app.record.writer import Recorder
 from daq_app.runner.instruments import Instruments
 from daq_app.runner.parts import Parts
-from daq_app.runner.waveforms import WaveformKeeper
 from daq_app.state import State, Stateful
 
 _BATCH_S = 0.5

@@ -6,12 +6,12 @@ from typing import Self
 
 from daq_app.loading.plan import Plan
 from daq_app.loading.sequence import Place
+from daq_app.record.waveforms import LAST_CYCLES
 from daq_app.rig import Devices
 from daq_app.runner.drives import drive_for
 from daq_app.runner.drives.base import Drive
 from daq_app.runner.drives.streamed import LEAD_S
 from daq_app.runner.tape import Tape
-from daq_app.runner.waveforms import LAST_CYCLES
 from daq_app.setup import FatigueTest, RigSetup
 
 _TAPE_BYTES = 64e6

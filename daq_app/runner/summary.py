@@ -1,6 +1,5 @@
 """A test's state, as a `Status`."""
 
-import math
 import time
 
 from daq_app.runner.control import Control, Phase
@@ -20,25 +19,17 @@ def status_of(control: Control, speed: float) -> Status:
         reason = f"{'unloading' if drive.commands else 'ending'}: {ending.reason}"
     if control.guard.broken or (ending and ending.by == "plan"):
         readouts |= {"remaining_cycles": {"p05": 0.0, "p50": 0.0, "p95": 0.0}, "fan": None}
-    position = observer.counter.position
-    fraction = position.cycles_in_block / plan.cycles_per_block if position.block else 0.0
-    cycles_per_second = plan.cycles_per_block / plan.seconds_per_block
     return Status(
         state=state,
         reason=reason,
         started=control.started,
         time_s=observer.time_s,
         wall_time_s=time.time(),
-        cycles=position.cycles,
-        blocks=max(0, position.block - (fraction < 1)),
-        block=position.block,
-        block_fraction=fraction,
-        cycles_per_block=plan.cycles_per_block,
-        cycles_per_second=cycles_per_second if math.isfinite(cycles_per_second) else 0.0,
         speed=speed,
         lost_samples=observer.lost_samples,
         devices=observer.instruments.health | observer.analysis.health,
         precracked=control.parts.test.specimen.precracked,
         listening=not drive.commands,
+        **observer.counter.position.readouts(plan),
         **readouts,
     )

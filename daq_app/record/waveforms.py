@@ -2,12 +2,13 @@
 
 import math
 from collections import deque
+from collections.abc import Callable
+from typing import Protocol
 
 import numpy as np
 
-from daq_app.arrays import one_row
+from daq_app.arrays import Floats, one_row
 from daq_app.record.writer import Recorder
-from daq_app.runner.tape import Tape
 from daq_app.state import Stateful
 
 LAST_CYCLES = 100
@@ -17,12 +18,33 @@ _PER_DECADE = 10
 _CRACK_STEP_MM = 0.1
 
 
+class Samples(Protocol):
+    """The recent past of the fast channels, from sample `start` to one before `stop`."""
+
+    @property
+    def names(self) -> tuple[str, ...]: ...
+    @property
+    def start(self) -> int: ...
+    @property
+    def stop(self) -> int: ...
+    def span(self, start: int, stop: int) -> Floats: ...
+
+
 class WaveformKeeper(Stateful):
     """Keeps everything, or a few cycles on a schedule and the last hundred before a hold or the end."""
 
     _saved = ("_rows", "_next_cycle", "_next_length_mm")
 
-    def __init__(self, tape: Tape, recorder: Recorder, rate_hz: float, keep_all: bool) -> None:
+    def __init__(
+        self,
+        tape: Samples,
+        recorder: Recorder,
+        rate_hz: float,
+        keep_all: bool,
+        time_of: Callable[[int], float] | None = None,
+    ) -> None:
+        """`time_of` gives a sample's time, where samples are not evenly spaced."""
+        self._time_of = time_of or (lambda sample: sample / rate_hz)
         self._tape = tape
         self._recorder = recorder
         self._rate_hz = rate_hz
@@ -76,7 +98,7 @@ class WaveformKeeper(Stateful):
             start_sample=start,
             row=self._rows,
             count=stop - start,
-            time_s=start / self._rate_hz,
+            time_s=self._time_of(start),
             cycle=cycle,
             reason=reason,
         )
