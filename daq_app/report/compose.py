@@ -93,6 +93,8 @@ def _headlines(found: Findings) -> dict[str, str]:
         result, cycles = "Fracture", "Cycles to fracture"
     elif not status.live and not status.cycles:
         result = "Never loaded"
+    elif not status.live and found.imported:
+        result, cycles = "No fracture in the data", "Cycles in the data"
     elif status.state in ("faulted", "interrupted"):
         result = f"{status.state.capitalize()}: a run-out"
     headlines = {"Result": result, cycles: whole(status.cycles)}
@@ -123,4 +125,8 @@ def _lead(found: Findings) -> list[Block]:
         "Outcome": found.outcome,
         "Events to look at": ", ".join(trouble) or "none",
     }
-    return [Facts({"Test": what, "Course": when})]
+    if not found.imported:
+        return [Facts({"Test": what, "Course": when})]
+    when = {"Imported": when.pop("Began")} | {name: when[name] for name in ("Outcome", "Events to look at")}
+    caution = "This run was imported: its dates are those of the import, and the test may have gone on after its data."
+    return [Facts({"Test": what, "Course": when}), Text(caution, "caution")]

@@ -46,6 +46,11 @@ class Findings:
     strains: Strains
 
     @property
+    def imported(self) -> bool:
+        """Replayed from a log or another run, so its dates are not those of the test."""
+        return "imported" in self.run.setup
+
+    @property
     def outcome(self) -> str:
         status = self.run.status
         if self.broke:

@@ -158,3 +158,12 @@ crack_length = "28 mm"
     assert rows["Each block", "2", "k-control"][2] == "500"
     assert "Kmax 20 MPa√m" in rows["First", "1", "precrack"][-1]
     assert rows["Once, at crack length 23 mm", "1", "cycles"][:3] == ["0 N", "12 kN", "2"]
+
+
+def test_an_imported_log_is_not_said_to_have_survived(tmp_path):
+    recorder = begin(tmp_path / "run")
+    recorder.put_setup("imported", "{}")
+    recorder.close(Status("finished", "imported from log.csv", cycles=900), {})
+    page = Page(write_report([tmp_path / "run"]).paths[-1])
+    assert "No fracture in the data" in page.text
+    assert "Began" not in page.text

@@ -16,7 +16,7 @@ from daq_app.setup.fatigue_test import NEUBER_AGREEMENT_LIMIT
 _BLOCK_COLUMNS = 600
 _SOURCE_STYLES = {
     "optical": ("Microscope", "s", "C2"),
-    "manual": ("Operator", "D", "C3"),
+    "manual": ("Manual or imported", "D", "C3"),
     "fracture_surface": ("Fracture surface", "*", "C1"),
 }
 _MOST_VECTOR_POINTS = 1500

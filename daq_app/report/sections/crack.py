@@ -20,7 +20,7 @@ _SOURCES = {
     "potential_drop": "potential drop",
     "compliance": "compliance",
     "optical": "microscope",
-    "manual": "operator",
+    "manual": "manual or imported",
 }
 _MOST_SEEN = 20_000
 _SEEN_CELLS = 60

@@ -12,7 +12,7 @@ from daq_app.report.plots.style import as_uri
 from daq_app.report.text import DASH, whole
 
 STAGE_HEADER = ("Stage", "Predicted (cycles)", "Measured (cycles)", "Predicted ÷ measured", f"Within {AGREEMENT:g}×")
-RUN_OUT = "A run-out is a stage that had not ended when the test did. Its cycles are a lower limit, and not a life."
+RUN_OUT = "A run-out is a stage that had not ended when the record did. Its cycles are a lower limit, and not a life."
 
 _MOST_FORECASTS = 1500
 _SHARES = (0.1, 0.25, 0.5, 0.75, 0.9)
@@ -61,7 +61,7 @@ def forecast(found: Findings) -> list[Block]:
     if not end:
         cycle, low, middle, high = (whole(values[-1]) for values in rows.values())
         last = f"The last, at cycle {cycle}, gave {middle} cycles more (90 %: {low} to {high})."
-        return [*blocks, Text(f"The specimen's life has not ended, so the forecasts cannot be judged. {last}")]
+        return [*blocks, Text(f"With no fracture or stop length, the forecasts cannot be judged. {last}")]
     table, held = [], 0
     standing = np.searchsorted(rows["cycle"], np.multiply(_SHARES, end), side="right") - 1
     for at in np.unique(standing[standing >= 0]):
