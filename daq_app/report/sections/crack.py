@@ -39,9 +39,9 @@ def length(found: Findings) -> list[Block]:
     if found.corrected:
         seen["fracture_surface"] = run.read("crack/fracture_surface")
     counts = [
-        f"{name} {sum(np.count_nonzero(rows['used']) for rows in chunks(run, table, ('used',))):,} of {count:,}"
+        f"{name} {sum(np.count_nonzero(rows['used']) for rows in chunks(run, path, ('used',))):,} of {count:,}"
         for source, name in _SOURCES.items()
-        if (count := run.length(table := f"crack/{source}"))
+        if (count := run.length(path := f"crack/{source}"))
     ]
     caption = "Crack length against cycles." + f" Readings used: {', '.join(counts)}." * bool(counts)
     blocks: list[Block] = [Plot(as_uri(crack_figure(found, seen)), caption)]
