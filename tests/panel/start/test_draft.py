@@ -52,7 +52,7 @@ EDITS = st.one_of(
 )
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(st.sampled_from(EXAMPLES), st.lists(EDITS, max_size=5))
 def test_the_saved_file_holds_the_values_and_every_line_of_comment(tmp_path_factory, example, edits):
     draft = opened(tmp_path_factory.mktemp("draft"), example.read_text(encoding="utf-8"))

@@ -5,13 +5,17 @@ pytest.importorskip("PySide6.QtWidgets", exc_type=ImportError)
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QLabel
 
+from daq_app.panel.start.fields import Picker, Spot
+from daq_app.panel.start.pages import specimen_page
 from daq_app.panel.start.sketch import Sketch
+from daq_app.panel.start.work import Work
 from daq_app.setup import FatigueTest, load_test
 from daq_app.setup.draft import Draft
 from daq_app.setup.keys import keys_of
 
 BLOCK = ("loading", "block")
 WIDTH = ("specimen", "width")
+SPECIMEN = keys_of(FatigueTest)["specimen"]
 PATIENCE_MS = 60_000
 
 
@@ -41,19 +45,19 @@ def test_an_error_shows_at_its_field_until_it_is_put_right(qt, editor):
     assert retype(qt, editor, WIDTH, "3").text() == "3 in"
 
 
-def test_every_geometry_has_its_fields_and_a_sketch_that_follows_them(qt, editor):
-    specimen = keys_of(FatigueTest)["specimen"]
-    for geometry in specimen.variants:
-        editor.spot(("specimen", "geometry")).picked.emit(geometry)
-        QApplication.processEvents()
-        names = specimen.keys_for({"geometry": geometry})
-        assert all(editor.spot(("specimen", name)).place == ("specimen", name) for name in names)
-        assert editor.work.get(("specimen",)).keys() <= {"geometry", *names}
-        sketch, pictures = editor.findChild(Sketch), []
-        for size in ("9 mm", "12 mm", "1e300 mm"):
-            editor.work.set(("specimen", "notch_depth" if "notch_depth" in names else "width"), size)
-            pictures.append(sketch.grab().toImage())
-        assert pictures[0] != pictures[1], geometry
+@pytest.mark.parametrize("geometry", SPECIMEN.variants)
+def test_every_geometry_has_its_fields_and_a_sketch_that_follows_them(qt, tmp_path, geometry):
+    work = Work(Draft.new(tmp_path))
+    before = specimen_page(work)
+    before.findChild(Picker).picked.emit(geometry)
+    page, names = specimen_page(work), SPECIMEN.keys_for({"geometry": geometry})
+    assert {spot.place for spot in page.findChildren(Spot)} >= {("specimen", name) for name in names}
+    assert work.get(("specimen",)).keys() <= {"geometry", *names}
+    pictures = []
+    for size in ("9 mm", "12 mm", "1e300 mm"):
+        work.set(("specimen", "notch_depth" if "notch_depth" in names else "width"), size)
+        pictures.append(page.findChild(Sketch).grab().toImage())
+    assert pictures[0] != pictures[1]
 
 
 def test_a_key_that_the_form_does_not_know_is_shown_and_survives_a_save(qt, window, tmp_path):
