@@ -22,7 +22,8 @@ from drivers import PotentialReading
 
 Tables = dict[str, Rows]
 
-_FORECAST_EVERY_S = 2.0
+_FORECAST_EVERY_S, _FORECAST_AT_LEAST_S = 2.0, 10.0
+_FORECAST_SHARE = 0.005  # of the shortest life left, that may pass between two forecasts
 _LOOPS, _CRACK, _FORECAST = "loop analysis", "crack analysis", "forecast"
 
 _Result = TypeVar("_Result")
@@ -100,6 +101,10 @@ class Analysis(Stateful):
             self._forecast_due_s, self._forecast_cycle = time_s + _FORECAST_EVERY_S, position.cycles
             self._forecast = forecast = None if self._failed else self._attempt(_FORECAST, self._remaining)
             if forecast is not None:
+                left_s = forecast.p05 * time_s / max(position.cycles, 1)
+                self._forecast_due_s = max(
+                    self._forecast_due_s, time_s + min(_FORECAST_SHARE * left_s, _FORECAST_AT_LEAST_S)
+                )
                 band = {"p05": forecast.p05, "p50": forecast.p50, "p95": forecast.p95}
                 tables["forecast"] = one_row(time_s=time_s, cycle=position.cycles, **band)
         return tables

@@ -1,5 +1,6 @@
 """Everything that is measured, analysed and written down while a test runs. It never moves the actuator."""
 
+import json
 import math
 import time
 from collections.abc import Callable
@@ -17,10 +18,12 @@ from daq_app.state import State, Stateful
 
 _BATCH_S = 0.5
 _PICTURE_STEP_MM = 0.25
+_CALIBRATIONS_EVERY_S = 30.0
 _TRACE_POINTS = 2000
 _TRACE_CYCLES = 10
 _TRACE_S = 2.0  # where the test gives no frequency
 
+Bridges = dict[str, dict[str, float]]
 Listener = Callable[[str, str], None]
 """Hears the kind and text of each event."""
 
@@ -28,7 +31,7 @@ Listener = Callable[[str, str], None]
 class Observer(Stateful):
     _saved = ("lost_samples", "waveforms", "_next_picture_mm", "_picture_shape")
 
-    def __init__(self, parts: Parts, recorder: Recorder, listener: Listener) -> None:
+    def __init__(self, parts: Parts, recorder: Recorder, listener: Listener, bridges: Bridges | None = None) -> None:
         test, rig, plan, daq = parts.test, parts.rig, parts.plan, parts.devices.daq
         self.counter = ReversalCounter(reversal_gate_N(plan, rig), daq.channels, daq.rate_hz, parts.drive.locate)
         self.analysis = Analysis(test, rig, plan)
@@ -52,6 +55,8 @@ class Observer(Stateful):
         self._picture_shape: list[int] = []
         self._measured = False
         self._truth_at = -1
+        self._bridges = bridges or {}
+        self._calibrations_due_s = 0.0
 
     @property
     def time_s(self) -> float:
@@ -129,6 +134,7 @@ class Observer(Stateful):
         self._reversals.append(self.counter.finish())
         self.analyse()
         self._store(self.analysis.finish())
+        self._note_calibrations()
         self._note_truth()
 
     def trace(self) -> Rows:
@@ -163,11 +169,17 @@ class Observer(Stateful):
         self._store(tables)
         if tables.get("crack/best") and (length_mm := self.analysis.length_mm) is not None:
             self._measured = True
+            if self.time_s >= self._calibrations_due_s:
+                self._note_calibrations()
             self._note_truth()
             self.waveforms.crack_reached(length_mm, self.counter.cycles)
             if length_mm >= self._next_picture_mm:
                 self._next_picture_mm = length_mm + _PICTURE_STEP_MM
                 self.instruments.request_picture()
+
+    def _note_calibrations(self) -> None:
+        self._calibrations_due_s = self.time_s + _CALIBRATIONS_EVERY_S
+        self._recorder.put_setup("calibrations", json.dumps({"bridges": self._bridges} | self.analysis.calibrations()))
 
     def _note_truth(self) -> None:
         if self._simulation is not None and self._tape.stop > self._truth_at:

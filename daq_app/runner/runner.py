@@ -1,6 +1,5 @@
 """One test from opening the devices to closing the record."""
 
-import json
 import logging
 import math
 from contextlib import ExitStack, closing
@@ -106,7 +105,7 @@ class Runner:
             notifier = whole_run.enter_context(
                 closing(Notifier(self.test, self._rig, self.folder, end_foretold=foretold))
             )
-            control = Control(parts, Observer(parts, recorder, notifier.hear))
+            control = Control(parts, Observer(parts, recorder, notifier.hear, calibrations["bridges"]))
             if past:
                 past.restore(control)
             for text in sleepy + ([] if past else self._warnings(control)):
@@ -114,11 +113,9 @@ class Runner:
             self._loop = loop = Loop(control, recorder, self.folder, self._speed, self._stop_by, notifier)
             loop.run(wait_for_start and self.loads)
             devices.close()
-            return self._close(loop, control, recorder, notifier, calibrations)
+            return self._close(loop, control, recorder, notifier)
 
-    def _close(
-        self, loop: Loop, control: Control, recorder: Recorder, notifier: Notifier, calibrations: dict[str, Any]
-    ) -> Status:
+    def _close(self, loop: Loop, control: Control, recorder: Recorder, notifier: Notifier) -> Status:
         observer, ending = control.observer, control.ending
         assert ending is not None
         checkpoint = loop.checkpoint
@@ -126,7 +123,6 @@ class Runner:
             observer.finish()
             observer.waveforms.keep_last_cycles("before the end")
             observer.event("end", f"{ending.state.capitalize()}: {ending.reason}")
-            recorder.put_setup("calibrations", json.dumps(calibrations | observer.analysis.calibrations()))
             checkpoint = checkpoint_of(control, self._speed)
         except Exception:  # what has been gathered is saved all the same
             _log.exception("The last rows of the record could not be made")

@@ -26,6 +26,7 @@ class Stepped:
         self.devices = build_rig(test, rig, plan)
         for device in self.devices.by_table().values():
             device.open()
+        self.setup = {}
         self.tamper = lambda values: None
         self.events, self._reads, self._rows = [], deque(maxlen=200), defaultdict(list)
         self._read, self.devices.daq.read = self.devices.daq.read, self._tampered
@@ -42,6 +43,9 @@ class Stepped:
 
     def append(self, table, rows):
         self._rows[table].append(rows)
+
+    def put_setup(self, name, document):
+        self.setup[name] = document
 
     def table(self, name):
         return join_rows(self._rows[name])
