@@ -31,7 +31,8 @@ def press(window, text):
 
 def check(qt, window):
     window.bar.buttons["check"].click()
-    qt.waitUntil(lambda: window.checklist.checked is not None, timeout=PATIENCE_MS)
+    qt.waitUntil(lambda: not window.checklist.busy, timeout=PATIENCE_MS)
+    assert window.checklist.checked is not None
 
 
 @pytest.fixture
