@@ -13,7 +13,6 @@ from daq_app.errors import InputError
 from daq_app.loading.steps import plan_loading
 from daq_app.rig.findings import Finding
 from daq_app.setup import FatigueTest, RigSetup, freeze, freeze_rig, load_rig, load_test
-from daq_app.setup.units import format_force
 
 _TOPICS = {
     "test": "Test",
@@ -79,7 +78,8 @@ def check(order: Order) -> Checked:
     test, rig = load_test(order.test_file), load_rig(order.rig_file)
     pictures: list[NDArray[np.uint8]] = []
     findings = check_up(test, rig, order.folder, pictures.append)
-    low, high = map(format_force, plan_loading(test).force_range_N)
+    plan = plan_loading(test)
+    low, high = map(plan.shown, plan.force_range_N)
     loads = rig.frame.driver != "listen"
     return Checked(
         order,

@@ -91,7 +91,7 @@ def loading_page(work: Work) -> QWidget:
     keys = _TOP["loading"].keys_for({})
     area, column = page()
     frame, inner = card()
-    inner.addWidget(Form(work, ("loading",), keys, 5))
+    inner.addWidget(Form(work, ("loading",), keys, 4))
     column.addWidget(frame)
     lists = _StepLists(work)
     for name, hint in (

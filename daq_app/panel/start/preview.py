@@ -107,7 +107,7 @@ class Preview(QWidget):
     def show_review(self, review: Review) -> None:
         self.plot.outline = review.outline
         self.plot.update()
-        self.block.set(review.block and f"{review.block}; drawn in outline, not to time")
+        self.block.set(review.block and f"{review.block}; not drawn to time")
         self.remarks.clear()
         self._places = list(review.problems)[:_PROBLEMS_LISTED]
         for place in self._places:

@@ -65,9 +65,14 @@ class Rows(QAbstractTableModel):
         return self._keys(row).get(name) or (Key(name) if name in row else None)
 
     def unit_for(self, key: Key, first: object = None) -> str:
+        if self.work.get(("loading", "control")) == "displacement" and key.unit in ("N", "N/s"):
+            length = self.work.unit_for(Key("", unit="mm"))
+            fallback = f"1 {key.unit.replace('N', length)}"
+        else:
+            fallback = ""
         rows = map(self.row_at, range(len(self.places)))
         alike = (row.get(name) for row in rows for name, each in self._keys(row).items() if each.unit == key.unit)
-        return self.work.unit_for(key, first, *alike) if key.unit else ""
+        return self.work.unit_for(key, first, *alike, fallback) if key.unit else ""
 
     def enter(self, index: Index, value: Any) -> None:
         place = self.place_at(index)

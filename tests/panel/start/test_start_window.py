@@ -10,7 +10,7 @@ import pytest
 
 pytest.importorskip("PySide6.QtWidgets", exc_type=ImportError)
 
-from PySide6.QtWidgets import QLabel, QPushButton
+from PySide6.QtWidgets import QApplication, QLabel, QPushButton
 
 from daq_app.panel.start.recent import recent_runs
 from daq_app.setup.draft import Draft
@@ -77,6 +77,16 @@ def test_a_real_frame_is_started_only_when_checked_and_confirmed(qt, window, edi
         assert "between -3 kN and 13.5 kN" in words(window.dialogs.sheet)
         press(window, answer)
     assert launch.call_args.args[0][-4:] == ["--headless", "--rig", str(editor.work.rig_file), "--yes"]
+
+
+def test_under_displacement_control_steps_are_pasted_and_agreed_to_as_lengths(qt, window, editor):
+    editor.work.set(("loading",), {"frequency": "5 Hz", "control": "displacement", "stiffness": "70 kN/mm"})
+    table = editor.spot(("loading", "block"))
+    table.rows.reload()
+    QApplication.clipboard().setText("0.02\t0.15\t100")
+    table.paste()
+    check(qt, window)
+    assert "between 0.02 mm and 0.15 mm" in window.checklist.checked.summary
 
 
 def test_a_file_changed_since_the_check_is_not_run(qt, window, editor, launch):
