@@ -95,7 +95,9 @@ class LinkServer:
                 self._send_replies()
             for request in self.pending():
                 request.reply(False, "The test has ended.")
-            self._send_replies()
+            if self._replies:
+                self._send_replies()
+                time.sleep(_FLUSH_MS / 1000)  # a client drops an unread reply when its peer goes
 
     def _receive(self, frames: list[bytes]) -> None:
         reply = partial(self._queue_reply, frames[0])

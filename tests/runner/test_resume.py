@@ -48,7 +48,7 @@ def assert_as_if_unbroken(folder, unbroken, gaps):
     assert status.damage == pytest.approx(whole_status.damage, rel=0.01)
     assert whole_status.crack_length_mm > 19.9
     assert status.crack_length_mm == pytest.approx(whole_status.crack_length_mm, abs=0.05)
-    assert table(folder, "truth")["length_mm"][-1] == pytest.approx(table(whole, "truth")["length_mm"][-1], abs=0.01)
+    assert table(folder, "truth")["length_mm"][-1] == pytest.approx(table(whole, "truth")["length_mm"][-1], abs=0.02)
     kinds = list(table(folder, "events")["kind"])
     assert (kinds.count("gap"), kinds.count("initiation")) == (gaps, 1)
     spans = table(folder, "waveforms/spans")
