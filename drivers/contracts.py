@@ -136,9 +136,11 @@ class StreamedFrame(LoadFrame, Protocol):
 
     If it is closed while it still follows a command that holds load, it first ramps that command to zero. If it
     cannot, `close` lets go of everything and then raises, since the load may still be on.
+
+    Where the rig file puts it in displacement control, the command is in mm from where the actuator stood at `engage`.
     """
 
-    def write(self, command_N: NDArray[np.float64]) -> None:
+    def write(self, command: NDArray[np.float64], /) -> None:
         """Queue samples behind those already written. The first write precedes `Daq.start`, and starts with it."""
         ...
 

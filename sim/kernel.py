@@ -22,6 +22,7 @@ CONSTANTS = np.dtype(
             "interval_s",
             "lag_samples",
             "amplitude_loss",
+            "by_displacement",
             "capacity_N",
             "notch_depth_mm",
             "table_step_mm",
@@ -45,7 +46,7 @@ CONSTANTS = np.dtype(
         )
     ]
 )
-MOTION = np.dtype([(name, np.float64) for name in ("force_N", "mean_N", "displacement_mm")])
+MOTION = np.dtype([(name, np.float64) for name in ("force_N", "mean_N", "displacement_mm", "set_point_mm", "mean_mm")])
 SPECIMEN = np.dtype(
     [
         (name, np.float64)
@@ -226,7 +227,8 @@ def advance(
 ) -> Floats:
     """Play `count` samples from `command_N[head:tail]`, whose last value holds. Returns force, displacement, strain.
 
-    The true force is also left in the ring `recent_N`, whose length is a power of two.
+    The true force is also left in the ring `recent_N`, whose length is a power of two. In displacement control the
+    command is in mm, and is added to a set point: wherever the actuator stood when it began to follow.
     """
     fixed, motion, specimen = constants[0], motions[0], specimens[0]
     measured = np.empty((3, count))
@@ -244,11 +246,18 @@ def advance(
             drift = max(specimen.length_mm - fixed.gauge_fails_mm, 0.0) / _GAUGE_DRIFT_MM
             changed = False
 
-        wanted_N = 0.0
-        if following:
-            at = head + i - whole_lag
-            wanted_N = (1 - part_lag) * command_N[min(at, tail - 1)] + part_lag * command_N[min(at - 1, tail - 1)]
-            wanted_N = min(max(wanted_N, -fixed.capacity_N), fixed.capacity_N)
+        at = head + i - whole_lag
+        wanted = (1 - part_lag) * command_N[min(at, tail - 1)] + part_lag * command_N[min(at - 1, tail - 1)]
+        wanted_N, before_mm = 0.0, motion.displacement_mm
+        if fixed.by_displacement:
+            if following:
+                motion.mean_mm += (wanted - motion.mean_mm) * mean_gain
+                motion.displacement_mm = motion.set_point_mm + wanted - fixed.amplitude_loss * (wanted - motion.mean_mm)
+            else:
+                motion.set_point_mm, motion.mean_mm = before_mm, 0.0
+            motion.force_N = min(max(motion.displacement_mm / compliance, -fixed.capacity_N), fixed.capacity_N)
+        elif following:
+            wanted_N = min(max(wanted, -fixed.capacity_N), fixed.capacity_N)
             motion.mean_N += (wanted_N - motion.mean_N) * mean_gain
             motion.force_N = wanted_N - loss * (wanted_N - motion.mean_N)
 
@@ -259,8 +268,11 @@ def advance(
             if wanted_N > 0:
                 motion.displacement_mm = min(motion.displacement_mm + _RUNAWAY_MM_PER_S * fixed.interval_s, _STROKE_MM)
         else:
-            motion.displacement_mm = motion.force_N * compliance
-            step_N = motion.force_N - specimen.force_N
+            if fixed.by_displacement:  # the force that a growing crack sheds is no reversal
+                step_N = (motion.displacement_mm - before_mm) / compliance
+            else:
+                motion.displacement_mm = motion.force_N * compliance
+                step_N = motion.force_N - specimen.force_N
             if step_N * specimen.direction < 0:
                 _grow(fixed, specimen, growth_surfaces, tables)
                 if specimen.damage < 1 and fixed.heats:

@@ -34,6 +34,8 @@ class Pose:
 class Machine:
     """Hold `lock` around every use: the devices may be served from different threads."""
 
+    _head: int
+
     def __init__(self, spec: BenchSpec) -> None:
         self.spec = spec
         self.lock = RLock()
@@ -199,6 +201,7 @@ def _constants(spec: BenchSpec, damage_factor: float, gauge_fails_mm: float) -> 
         "interval_s": 1 / spec.rate_hz,
         "lag_samples": spec.lag_s * spec.rate_hz,
         "amplitude_loss": spec.amplitude_loss,
+        "by_displacement": spec.by_displacement,
         "capacity_N": spec.capacity_N,
         "notch_depth_mm": shape.notch_depth_mm,
         "table_step_mm": shape.length_mm[1] - shape.length_mm[0],

@@ -89,6 +89,12 @@ class BenchSpec:
     """Of the active probe alone, as a share of its potential."""
     reference_probe: bool = True
     clip_gauge: bool = False
+    program_mm_per_N: float | None = None
+    """Set for a frame in displacement control, whose command is in mm. Only a vendor's program is scaled by it."""
+
+    @property
+    def by_displacement(self) -> bool:
+        return self.program_mm_per_N is not None
 
 
 class Stream(IntEnum):

@@ -53,7 +53,12 @@ class Command:
     """Starts at rest at no load, and holds there until `proceed`."""
 
     def __init__(
-        self, sequence: Sequence, rate_hz: float, first_sample: int = 0, compensation: Compensation | None = None
+        self,
+        sequence: Sequence,
+        rate_hz: float,
+        first_sample: int = 0,
+        compensation: Compensation | None = None,
+        first_move_s: float = RAMP_S,
     ) -> None:
         self.timeline = Timeline(sequence.start)
         self.sample = first_sample
@@ -65,6 +70,9 @@ class Command:
         self.ran_out = False
         self.waits: deque[str] = deque()
         """The words of each `wait` step at which it has begun to hold."""
+        self.first_move: Turn | None = None
+        """The slow move away from the level found."""
+        self._first_move_s = first_move_s
         self._compensation = compensation
         self._steady_from = first_sample
         self._straight = False
@@ -188,7 +196,7 @@ class Command:
             return False
         duration_s = move.duration_s
         if self._first and move.level_N != self._level_N:
-            duration_s = max(duration_s, RAMP_S)
+            duration_s = max(duration_s, self._first_move_s)
         if self._dwell_N is not None and not self._holding:
             if self._level_N == self._dwell_N:
                 return False
@@ -219,4 +227,8 @@ class Command:
         self._length, self._pace = (duration_s or _BRAKE_S) * self._rate_hz, 1.0
         if level_N != self._level_N:
             self.timeline.add(turn, rising)
+            if (move or (self._midway and not self._unloading)) and (
+                self.first_move is None or self.first_move.end < 0
+            ):
+                self.first_move = turn
         return True

@@ -24,7 +24,7 @@ class Followed:
     moves: Ints
     triggers_played: Ints
     command_N: Floats
-    """The planned level. NaN where the force does not fit it, or may fit only by chance."""
+    """The planned level. NaN where the force does not fit it, or may fit only by chance; and if it is nominal."""
     step: Ints
     """An index into `Plan.stretches`."""
     mismatched: Bools
@@ -43,6 +43,7 @@ class Follower(Stateful):
     def __init__(self, plan: Plan, gate_N: float = 0.0, start: Place = _BEGINNING) -> None:
         self._track = _track(plan, gate_N)
         self._moves_before = start.moves
+        self._nominal = plan.stiffness_N_per_mm is not None
         self._recent_N = np.zeros(matching.MEMORY)
         self._counters = np.zeros(matching.COUNTERS, np.int64)
         self._counters[[matching.PROGRESS, matching.PLAYED, matching.BLOCK]] = (
@@ -62,6 +63,8 @@ class Follower(Stateful):
         command_N, (block, moves_in_block, played, step, mismatched) = matching.follow(
             self._track, self._counters, self._recent_N, np.array(force_N, np.float64), np.array(peaks, np.bool_)
         )
+        if self._nominal:
+            command_N[:] = np.nan
         return Followed(block, moves_in_block, moves, played, command_N, step, mismatched.astype(np.bool_))
 
     @property

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from daq_app.loading.plan import Plan
 from daq_app.loading.sequence import BEGINNING, Place
 from daq_app.setup import FatigueTest, RigSetup
-from daq_app.setup.checks import beyond_rig, too_fast
+from daq_app.setup.checks import beyond_rig, beyond_stroke, too_fast
+from daq_app.setup.devices.base import StrokeKeys
+from daq_app.setup.limits import MissedPeaksLimit
 from daq_app.setup.messages import problem
 
 _CHANNELS = {"displacement": "displacement_mm", "stiffness_loss": "displacement_mm", "strain": "strain"}
@@ -17,6 +19,20 @@ def unmet_needs(
     """A line for each. `streamed` says whether the frame follows our command."""
     yield from _unwatchable_limits(test, rig, channels, streamed)
     yield from _unplayable_steps(test, rig, plan, streamed)
+    if plan.stiffness_N_per_mm is not None:
+        yield from _unmet_by_displacement(test, rig, plan.stroke_range_mm, channels, streamed)
+
+
+def _unmet_by_displacement(
+    test: FatigueTest, rig: RigSetup, range_mm: tuple[float, float], channels: tuple[str, ...], streamed: bool
+) -> Iterator[str]:
+    if "displacement_mm" not in channels:
+        yield problem(test.source, "loading.control", f"{rig.source} has no displacement channel")
+    if isinstance(rig.frame, StrokeKeys) and (cause := beyond_stroke(*range_mm, rig.frame, rig.source)):
+        yield problem(test.source, "loading", cause)
+    if not streamed and test.limits.missed_peaks != MissedPeaksLimit():
+        cause = f"the frame of {rig.source} makes its own command of displacement, from a zero that is not known here"
+        yield problem(test.source, "limits.missed_peaks", cause)
 
 
 def _unwatchable_limits(test: FatigueTest, rig: RigSetup, channels: tuple[str, ...], streamed: bool) -> Iterator[str]:

@@ -9,6 +9,12 @@ import numpy as np
 
 from daq_app.arrays import Floats
 from daq_app.loading.k_control import KLaw
+from daq_app.setup.units import format_force
+
+SHEDDING = (
+    "Under displacement control the force falls as the crack grows. Predicted and forecast lives take its range as "
+    "constant, so they are on the short side, and the crack may stop without breaking the specimen."
+)
 
 
 @dataclass(frozen=True)
@@ -84,6 +90,14 @@ class Plan:
     """In order of crack length."""
     after_first: Path = ()
     after_block: Path = ()
+    stiffness_N_per_mm: float | None = None
+    """Set under displacement control. Every force here is then nominal: a planned displacement times this."""
+
+    def shown(self, level_N: float) -> str:
+        """A level as it is commanded."""
+        if self.stiffness_N_per_mm is None:
+            return format_force(level_N)
+        return f"{level_N / self.stiffness_N_per_mm:.4g} mm"
 
     @cached_property
     def cycles_per_block(self) -> float:
@@ -119,6 +133,13 @@ class Plan:
         others_N += [force_N for stretch in self.stretches if stretch.law for force_N in stretch.law.range_N]
         levels_N = np.concatenate([others_N, *(stretch.levels_N for stretch in self.stretches)])
         return float(levels_N.min()), float(levels_N.max())
+
+    @cached_property
+    def stroke_range_mm(self) -> tuple[float, float]:
+        """Under displacement control: from the test's zero, which it includes."""
+        assert self.stiffness_N_per_mm is not None
+        low_N, high_N = self.force_range_N
+        return min(low_N, 0.0) / self.stiffness_N_per_mm, max(high_N, 0.0) / self.stiffness_N_per_mm
 
     @cached_property
     def block_peak_N(self) -> float:

@@ -27,16 +27,15 @@ def plan_loading(test: FatigueTest) -> Plan:
     first_stretches, after_first = assemble(first, 0.0, block[0])
     block_stretches, after_block = assemble(block, again_N, block[0])
     if not block_stretches or any(np.ptp(stretch.levels_N) == 0 for stretch in block_stretches):
-        raise InputError(
-            problem(test.source, "loading.block", "the force never goes up and down, so there is no cycle")
-        )
+        cause = f"the {loading.control} never goes up and down, so there is no cycle"
+        raise InputError(problem(test.source, "loading.block", cause))
     triggers = []
     for number, when in enumerate(loading.when, 1):
         length_mm = reader.length_mm(when.crack_length_mm, when.crack_extension_mm)
         pieces = reader.pieces(when.steps, f"loading.when[{number}].steps")
         triggers.append(Trigger(length_mm, *assemble(pieces, again_N, block_stretches[0])))
     triggers.sort(key=lambda trigger: trigger.crack_length_mm)
-    return Plan(first_stretches, block_stretches, tuple(triggers), after_first, after_block)
+    return Plan(first_stretches, block_stretches, tuple(triggers), after_first, after_block, loading.stiffness_N_per_mm)
 
 
 def _in_order(block: list[Piece], loading: Loading) -> list[Piece]:

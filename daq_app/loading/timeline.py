@@ -1,5 +1,6 @@
 """Which commanded move a measured reversal belongs to."""
 
+import math
 from collections import deque
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -22,6 +23,8 @@ class Turn:
     span_N: float = 0.0
     end: int = -1
     """The sample at which it ended, where that is known."""
+    level_mm: float = math.nan
+    """Under displacement control, in place of `level_N`."""
 
 
 class Timeline:

@@ -54,6 +54,7 @@ _TABLES: Schema = {
             Column("strain", "1"),
             Column("displacement_mm", "mm"),
             Column("clip_mm", "mm"),
+            Column("command_mm", "mm"),
         )
     ),
     "loops": Table(
@@ -142,7 +143,7 @@ _TABLES: Schema = {
 
 def schema(channels: tuple[str, ...], simulated: bool) -> Schema:
     """Every table of a run with these DAQ channels, by path."""
-    signals = dict.fromkeys(("command_N", *channels))
+    signals = dict.fromkeys(("command_N", *channels, *["command_mm"] * ("displacement_mm" in channels)))
     tables = dict(_TABLES)
     tables["waveforms/samples"] = Table(
         tuple(Column(name, _channel_units(name), np.float32) for name in signals), chunk_rows=65536

@@ -40,11 +40,13 @@ def build_frame(rig: RigSetup, daq: "NiDaq") -> LoadFrame:
             daq, _line(frame.stop) if frame.stop else None, _line(frame.interlock) if frame.interlock else None
         )
     assert isinstance(frame, tables.AnalogFrame)
+    by_force = frame.control == "force"
     wiring = CommandWiring(
         channel=frame.command.channel,
-        N_per_volt=frame.command.polarity * frame.command.per_volt,
-        min_force_N=frame.min_force_N,
-        max_force_N=frame.max_force_N,
+        unit="N" if by_force else "mm",
+        per_volt=frame.command.polarity * frame.command.per_volt,
+        least=frame.min_force_N if by_force else -frame.reach_mm,
+        most=frame.max_force_N if by_force else frame.reach_mm,
         run=_line(frame.run),
         interlock=_line(frame.interlock),
         heartbeat=Line(frame.heartbeat) if frame.heartbeat else None,

@@ -37,6 +37,7 @@ def bench_spec(test: FatigueTest, rig: RigSetup, plan: Plan, seed: int | None) -
         potential_drift_per_s=rig.simulation.potential_drift / 3600,
         reference_probe=rig.simulation.reference_probe,
         clip_gauge=rig.simulation.clip_gauge,
+        program_mm_per_N=1 / plan.stiffness_N_per_mm if plan.stiffness_N_per_mm else None,
     )
     return spec, notes
 

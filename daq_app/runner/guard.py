@@ -6,8 +6,9 @@ from daq_app.arrays import Rows
 from daq_app.loading.plan import Plan
 from daq_app.runner.drives.base import Drive
 from daq_app.runner.drives.listen_watch import RunawayWatch
+from daq_app.runner.drives.streamed import StreamedDrive
 from daq_app.runner.faults import Fault, Trip
-from daq_app.runner.fracture import tension_levels_N
+from daq_app.runner.fracture import LostForceWatch, tension_levels_N
 from daq_app.runner.limits import SampleLimits
 from daq_app.runner.tape import Tape
 from daq_app.runner.trends import TrendLimits
@@ -26,7 +27,9 @@ class Guard:
     """It halts the frame where waiting for the command to come down would do harm. The rest is for its caller."""
 
     def __init__(self, test: FatigueTest, plan: Plan, tape: Tape, drive: Drive, rate_hz: float) -> None:
-        self.trends = TrendLimits(test, plan)
+        self._stroke = drive.stroke if isinstance(drive, StreamedDrive) else None
+        self._lost_force = LostForceWatch(plan, tape, rate_hz) if plan.stiffness_N_per_mm else None
+        self.trends = TrendLimits(test, plan, self._stroke)
         self.broken = False
         self.halted = False
         self.force_lost = False
@@ -58,9 +61,14 @@ class Guard:
         passed = self._ask_frame() if started else {}
         if self.halted:
             return [] if self.broken else list(passed.values())
-        if self._slack_since is not None or self._drive.slack(start):
+        trips = []
+        if self._lost_force:
+            trips = self._watch_displacement(start, self._lost_force, passed)
+            if self.halted:
+                return trips
+        elif self._slack_since is not None or self._drive.slack(start):
             return self._judge_slack(start, cracked)
-        trips = self.trends.feed(reversals) if reversals else []
+        trips += self.trends.feed(reversals) if reversals else []
         passed |= self._limits.check(start, self._drive.follows_from, loaded=started, gauge_void=cracked)
         self.force_lost |= "force channel" in passed
         for name, trip in passed.items():
@@ -91,6 +99,24 @@ class Guard:
             self._aftermath_ends = self._tape.stop + round(_AFTERMATH_S * self._rate_hz)
             self.broken = self._ran_away(self._tape.start)
         return {"frame": Trip.by(Fault.INTERLOCK, f"the frame stopped: {frame.fault}")}
+
+    def _watch_displacement(self, start: int, lost_force: LostForceWatch, passed: dict[str, Trip]) -> list[Trip]:
+        """Under displacement control. What may last from read to read goes into `passed`."""
+        if not self.force_lost and lost_force.feed(start):
+            if not (doubt := lost_force.doubt()):
+                self._halt()  # going back to the zero would press the fracture's faces together
+                self.broken = True
+                return []
+            passed["force channel"] = Trip.by(Fault.FORCE, f"the force is gone, but {doubt}. Check the load cell")
+        drive, stroke = self._drive, self._stroke
+        if not (stroke and isinstance(drive, StreamedDrive)) or drive.follows_from is None:
+            return []
+        if cause := stroke.prove(start, drive.first_move):
+            self._halt()  # the queued command cannot be trusted to this controller, or to this specimen
+            return [Trip("fault", "stop", f"the frame was halted in the first move: {cause}")]
+        if cause := stroke.beyond_rig(start):
+            passed["rig"] = Trip("limit", "stop", f"force: {cause}")
+        return self.trends.feed_peaks(*stroke.peaks(start))
 
     def _ran_away(self, start: int) -> bool:
         values = self._tape.span(start, self._tape.stop)

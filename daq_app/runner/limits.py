@@ -100,6 +100,9 @@ class SampleLimits:
         self._dead_for = round(_DEAD_S * rate_hz)
         self._swing_N = _STUCK_SWING * largest_N
         self._stroke_row = tape.names.index("displacement_mm") if "displacement_mm" in tape.names else None
+        self._stiffness_N_per_mm = plan.stiffness_N_per_mm
+        self._steers_by_stroke = commands and plan.stiffness_N_per_mm is not None
+        self._too_far = f"the {test.loading.control} is more than {plan.shown(round(self._error_N))} from the command"
 
     def check(self, start: int, follows_from: int | None, *, loaded: bool, gauge_void: bool) -> dict[str, Trip]:
         """What the samples from `start` on have passed, by name. Before any load, only the user's own limits count."""
@@ -111,6 +114,8 @@ class SampleLimits:
         if (row := self._stroke_row) and (dead := self._dead(row, *extremes[row])):
             text = f"the displacement channel {dead}, so a fracture may not be recognised"
             trips["displacement channel"] = Trip.by(Fault.STROKE, text)
+            if self._steers_by_stroke:
+                trips["control error"] = Trip("limit", "stop", f"control error: the displacement channel {dead}")
         for band in (*self._bands, self._margin) if loaded else self._bands:
             least, most = extremes[band.row]
             if (most > band.high or least < band.low) and not (gauge_void and band.name == "strain"):
@@ -123,12 +128,14 @@ class SampleLimits:
                 trips[band.name] = Trip("limit", band.action, f"{band.name}: its channel {dead}")
         if follows_from is not None and (first := max(start, follows_from) - self._lag) >= tape.start:
             values = tape.span(first, max(first, tape.stop))
+            slack_N = self._slack_N
+            if self._stiffness_N_per_mm and self._stroke_row:  # a broken specimen is no excuse for the actuator
+                values, slack_N = values[[self._stroke_row, -1]] * self._stiffness_N_per_mm, -1.0
             error_N, self._in_error = _control_error(
-                values, self._lag, self._slack_N, self._error_N, self._in_error, self._enough
+                values, self._lag, slack_N, self._error_N, self._in_error, self._enough
             )
             if error_N:
-                text = f"control error: the force is more than {format_force(round(self._error_N))} from the command"
-                trips["control error"] = Trip("limit", self._error_action, text)
+                trips.setdefault("control error", Trip("limit", self._error_action, f"control error: {self._too_far}"))
         return trips
 
     def _dead(self, row: int, least: float, most: float) -> str:
@@ -149,9 +156,10 @@ class SampleLimits:
         if most_N > least_N or tape.stop - tape.start < self._stuck_for:
             return ""
         moved = dict(zip(tape.names, np.ptp(tape.span(tape.stop - self._stuck_for, tape.stop), axis=1), strict=True))
-        stroke_mm = moved.get("displacement_mm", 0) if math.isnan(moved["command_N"]) else 0
+        command_N = moved[tape.names[-1]] * (self._stiffness_N_per_mm or 1.0)
+        stroke_mm = moved.get("displacement_mm", 0) if math.isnan(command_N) else 0
         if moved["force_N"] == 0 and not self._margin.low <= most_N <= self._margin.high:
             return f"the force channel is saturated at {format_force(round(most_N))}"
-        if moved["force_N"] == 0 and (moved["command_N"] > self._stuck_command_N or stroke_mm > _STUCK_STROKE_MM):
+        if moved["force_N"] == 0 and (command_N > self._stuck_command_N or stroke_mm > _STUCK_STROKE_MM):
             return f"the force channel is stuck at {format_force(round(most_N))}"
         return ""

@@ -2,11 +2,12 @@
 
 import math
 
-from daq_app.arrays import Rows
+from daq_app.arrays import Floats, Rows
 from daq_app.loading.plan import Plan
+from daq_app.runner.drives.stroke import Stroke
 from daq_app.runner.faults import Trip
 from daq_app.setup import FatigueTest
-from daq_app.state import Stateful
+from daq_app.state import State, Stateful
 
 _LEAST_MISS = 0.005  # share of the test's largest force: the noise of a load cell
 _STIFFNESS_RANGE = 0.2  # share of the block's peak that a half cycle must span to show the stiffness
@@ -20,8 +21,9 @@ class TrendLimits(Stateful):
 
     _saved = ("_half_cycles", "_baseline", "_compliance", "_passed", "_anchor")
 
-    def __init__(self, test: FatigueTest, plan: Plan) -> None:
+    def __init__(self, test: FatigueTest, plan: Plan, stroke: Stroke | None = None) -> None:
         self._limits = test.limits
+        self._stroke = stroke
         self._least_miss_N = _LEAST_MISS * plan.largest_force_N
         self._least_range_N = _STIFFNESS_RANGE * max(abs(plan.block_peak_N), plan.smallest_range_N)
         self._planned_N = self._force_N = self._displacement_mm = math.nan
@@ -32,7 +34,7 @@ class TrendLimits(Stateful):
         self._anchor: list[float] = []
 
     def feed(self, reversals: Rows) -> list[Trip]:
-        trips = self._missed_peaks(reversals)
+        trips = [] if self._stroke else self.feed_peaks(reversals["force_N"], reversals["command_N"])
         if limit := self._limits.stiffness_loss:
             loss = self._stiffness_loss(reversals)
             if self._newly("stiffness", loss > limit.max, loss < 0.9 * limit.max):
@@ -61,9 +63,19 @@ class TrendLimits(Stateful):
         self._missed = [0, 0]
         self._passed.pop("peaks", None)
 
-    def _missed_peaks(self, reversals: Rows) -> list[Trip]:
+    def state(self) -> State:
+        """With the zero of a test in displacement control, against which all its peaks are set."""
+        return super().state() | ({"zero_mm": self._stroke.zero_mm} if self._stroke else {})
+
+    def restore(self, state: State) -> None:
+        super().restore(state)
+        if self._stroke:
+            self._stroke.zero_mm = state["zero_mm"]
+
+    def feed_peaks(self, reached_N: Floats, levels_N: Floats) -> list[Trip]:
+        """Peaks and valleys by turns. Displacements come as nominal forces."""
         limit, missed = self._limits.missed_peaks, self._missed
-        for force_N, planned_N in zip(reversals["force_N"].tolist(), reversals["command_N"].tolist(), strict=True):
+        for force_N, planned_N in zip(reached_N.tolist(), levels_N.tolist(), strict=True):
             range_N, self._planned_N = planned_N - self._planned_N, planned_N
             off = abs(force_N - planned_N) > max(limit.tolerance * abs(range_N), self._least_miss_N)
             missed[range_N > 0] = missed[range_N > 0] + 1 if off else 0

@@ -2,8 +2,10 @@
 
 from collections.abc import Iterator
 
+from daq_app.setup.devices.base import StrokeKeys
 from daq_app.setup.devices.instron import refusals
 from daq_app.setup.fatigue_test import FatigueTest, Stop
+from daq_app.setup.levels import Nominal
 from daq_app.setup.loading import CyclesStep, HistoryStep, Step, When
 from daq_app.setup.messages import problem, refuse
 from daq_app.setup.rig import RigSetup
@@ -14,6 +16,7 @@ LEAST_SAMPLES_PER_CYCLE = 10
 
 def check_fit(test: FatigueTest, rig: RigSetup) -> None:
     """Raises InputError, a line for each cause, unless this rig can play and measure every step of this test."""
+    refuse(problem(test.source, "loading.control", cause) for cause in _mode_faults(test, rig))
     faults = [
         fault
         for place, step in test.loading.placed_steps()
@@ -57,6 +60,31 @@ def crack_problems(test: FatigueTest) -> Iterator[str]:
             yield problem(test.source, place, cause)
 
 
+def _mode_faults(test: FatigueTest, rig: RigSetup) -> Iterator[str]:
+    frame, wanted = rig.frame, test.loading.control
+    if frame.driver == "simulated" or frame.driver == "analog":
+        if frame.control not in (None, wanted):
+            yield (
+                f"this test is in {wanted} control, and the controller is in {frame.control} control "
+                f"({rig.source}, frame.control). Change the mode at the controller, and then in the rig file"
+            )
+    elif wanted == "displacement" and frame.driver != "listen":
+        yield f'the "{frame.driver}" driver offers force control only ({rig.source}, frame.driver)'
+
+
+def beyond_stroke(low_mm: float, high_mm: float, frame: StrokeKeys, source: str) -> str:
+    """Why this frame cannot make those moves from where it stands, wherever that is."""
+    least_mm, most_mm = frame.stroke_mm
+    if high_mm - low_mm > most_mm - least_mm:
+        return (
+            f"it moves through {high_mm - low_mm:g} mm, and the frame has {most_mm - least_mm:g} mm "
+            f"({source}, frame.min_displacement and max_displacement)"
+        )
+    if (far_mm := max(high_mm, -low_mm)) > frame.reach_mm:
+        return f"it moves by {far_mm:g} mm, and the command reaches {frame.reach_mm:g} mm ({source}, frame.command)"
+    return ""
+
+
 def _force_faults(place: str, step: Step, rig: RigSetup) -> Iterator[tuple[str, str]]:
     if isinstance(step, CyclesStep):
         forces_N = [("min", step.min_N), ("max", step.max_N)]
@@ -67,7 +95,8 @@ def _force_faults(place: str, step: Step, rig: RigSetup) -> Iterator[tuple[str, 
         forces_N = [("to", step.to_N)] if step.kind == "ramp" else []
     for key, force_N in forces_N:
         if cause := beyond_rig(force_N, rig):
-            yield f"{place}.{key}", cause
+            nominal = isinstance(step.peak_N if isinstance(step, HistoryStep) else force_N, Nominal)
+            yield f"{place}.{key}", "at loading.stiffness, " * nominal + cause
 
 
 def beyond_rig(force_N: float, rig: RigSetup) -> str:

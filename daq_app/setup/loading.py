@@ -9,6 +9,7 @@ from pydantic import (
     Field,
     InstanceOf,
     ValidationInfo,
+    ValidatorFunctionWrapHandler,
     field_serializer,
     field_validator,
     model_validator,
@@ -16,19 +17,26 @@ from pydantic import (
 
 from daq_app.arrays import Floats
 from daq_app.errors import InputError
-from daq_app.setup.fields import Count, Flag, Force, Frequency, Length, Number, PositiveForce, Section
+from daq_app.setup.fields import Count, Flag, Frequency, Length, Number, Section
 from daq_app.setup.history import History, load_history
+from daq_app.setup.levels import (
+    ControlMode,
+    Level,
+    LoadingRate,
+    PositiveLevel,
+    Stiffness,
+    format_level,
+    read_as_lengths,
+)
 from daq_app.setup.program_steps import (
     HoldStep,
     KControlStep,
-    LoadingRate,
     PrecrackStep,
     RampStep,
     Shape,
     WaitStep,
     one_of,
 )
-from daq_app.setup.units import format_force
 
 DEEPEST_REPEAT = 8
 MOST_STEPS = 100_000
@@ -39,8 +47,8 @@ NameOrNumber = Annotated[str, BeforeValidator(lambda given: str(given) if type(g
 
 class CyclesStep(Section):
     kind: Literal["cycles"]
-    min_N: Force
-    max_N: Force
+    min_N: Level
+    max_N: Level
     count: Count
     shape: Shape = "sine"
     frequency_hz: Frequency | None = None
@@ -51,7 +59,7 @@ class CyclesStep(Section):
     @classmethod
     def _is_above_min(cls, max_N: float, info: ValidationInfo) -> float:
         if "min_N" in info.data and max_N <= info.data["min_N"]:
-            raise ValueError(f"{format_force(max_N)} is not above min, {format_force(info.data['min_N'])}")
+            raise ValueError(f"{format_level(max_N)} is not above min, {format_level(info.data['min_N'])}")
         return max_N
 
 
@@ -64,8 +72,8 @@ class HistoryStep(Section):
     encoding: str | None = None
     sheet: NameOrNumber | None = None
     history: InstanceOf[History] = Field(alias="file")
-    peak_N: PositiveForce
-    floor_N: Force | None = None
+    peak_N: PositiveLevel
+    floor_N: Level | None = None
     shape: Shape = "sine"
     frequency_hz: Frequency | None = None
     rate_N_per_s: LoadingRate | None = Field(default=None, alias="rate")
@@ -89,7 +97,7 @@ class HistoryStep(Section):
     def _leaves_a_cycle(cls, floor_N: float, info: ValidationInfo) -> float:
         history, peak_N = info.data.get("history"), info.data.get("peak_N")
         if history and peak_N and not len(history.levels_N(peak_N, floor_N)):
-            raise ValueError(f"{format_force(floor_N)} clips the whole history away")
+            raise ValueError(f"{format_level(floor_N)} clips the whole history away")
         return floor_N
 
     @field_serializer("history")
@@ -174,6 +182,9 @@ class When(Section):
 class Loading(Section):
     frequency_hz: Frequency | None = None
     """For the steps that have none of their own."""
+    control: ControlMode = "force"
+    stiffness_N_per_mm: Stiffness | None = Field(default=None, alias="stiffness")
+    """Given exactly under displacement control. The levels of the steps are then lengths times this."""
     first: Steps = ()
     block: Steps
     when: tuple[When, ...] = ()
@@ -186,6 +197,28 @@ class Loading(Section):
 
     _check_block = field_validator("block")(_has_a_step)
 
+    @field_validator("stiffness_N_per_mm")
+    @classmethod
+    def _has_a_use(cls, stiffness: float, info: ValidationInfo) -> float:
+        if info.data.get("control") == "force":
+            raise ValueError('does nothing without control = "displacement"')
+        return stiffness
+
+    @field_validator("first", "block", "when", mode="wrap")
+    @classmethod
+    def _in_the_mode(cls, steps: object, read: ValidatorFunctionWrapHandler, info: ValidationInfo) -> object:
+        """A stiffness that is missing or wrong is refused by itself, and hides no mistake in the steps."""
+        stand_in = 1.0 if info.data.get("control") == "displacement" else None
+        with read_as_lengths(info.data.get("stiffness_N_per_mm") or stand_in):
+            return read(steps)
+
+    @field_validator("compensation")
+    @classmethod
+    def _trims_a_force(cls, compensation: bool, info: ValidationInfo) -> bool:
+        if compensation and info.data.get("control") == "displacement":
+            raise ValueError('works on the force, so it cannot be used with control = "displacement"')
+        return compensation
+
     @field_validator("seed")
     @classmethod
     def _has_a_shuffle(cls, seed: int, info: ValidationInfo) -> int:
@@ -195,7 +228,11 @@ class Loading(Section):
 
     @model_validator(mode="after")
     def _steps_are_in_their_places(self) -> Self:
+        if self.control == "displacement" and self.stiffness_N_per_mm is None:
+            raise ValueError('control = "displacement" needs a stiffness, the force expected per length: "70 kN/mm"')
         for place, step in self.placed_steps():
+            if step.kind in ("precrack", "k-control") and self.control == "displacement":
+                raise ValueError(f'{place} is a {step.kind} step, which sets forces: it needs control = "force"')
             if step.kind == "precrack" and (place.count(".") > 1 or not place.startswith("loading.first")):
                 raise ValueError(f"{place} is a precrack, which belongs in `first` itself")
             sorted_away = self.order != "as-written" and place.startswith("loading.block")

@@ -7,7 +7,6 @@ from pydantic import Field, model_validator
 from daq_app.setup import units
 from daq_app.setup.fields import (
     Count,
-    Force,
     Frequency,
     Interval,
     Length,
@@ -17,20 +16,10 @@ from daq_app.setup.fields import (
     StressIntensity,
     quantity,
 )
+from daq_app.setup.levels import Level, LoadingRate
 
 Shape = Literal["sine", "triangle"]
 
-_LOADING_RATE = units.Dimension(
-    "rate of loading",
-    "N/s",
-    "5 kN/s",
-    {
-        f"{force}/{time}": size / seconds
-        for force, size in units.FORCE.common.items()
-        for time, seconds in (("s", 1), ("min", 60))
-    },
-    open_ended=False,
-)
 _GRADIENT = units.Dimension(
     "K gradient",
     "/mm",
@@ -38,7 +27,6 @@ _GRADIENT = units.Dimension(
     {f"{one}/{unit}": 1 / units.LENGTH.common[unit] for unit in ("mm", "m", "in") for one in ("", "1")},
     open_ended=False,
 )
-LoadingRate = Annotated[float, quantity(_LOADING_RATE, positive=True)]
 _Ratio = Annotated[Number, Field(ge=-1, lt=1)]
 
 
@@ -49,7 +37,7 @@ def one_of(**keys: object) -> None:
 
 class RampStep(Section):
     kind: Literal["ramp"]
-    to_N: Force
+    to_N: Level
     time_s: Interval | None = None
     rate_N_per_s: LoadingRate | None = Field(default=None, alias="rate")
 

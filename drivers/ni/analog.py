@@ -42,21 +42,21 @@ class AnalogFrame:
         self._session = session
         return {
             "model": "External command",
-            "command": f"{wiring.channel}, {wiring.N_per_volt:g} N/V",
+            "command": f"{wiring.channel}, {wiring.per_volt:g} {wiring.unit}/V",
             "heartbeat": wiring.heartbeat.name if wiring.heartbeat else "not wired",
         }
 
-    def write(self, command_N: NDArray[np.float64]) -> None:
+    def write(self, command: NDArray[np.float64]) -> None:
         self._require_open()
         wiring = self._wiring
-        allowed = (command_N >= wiring.min_force_N) & (command_N <= wiring.max_force_N)
+        allowed = (command >= wiring.least) & (command <= wiring.most)
         if not allowed.all():
             raise DeviceError(
-                f"A command of {command_N[~allowed][0]:g} N is outside the rig's {wiring.min_force_N:g} to "
-                f"{wiring.max_force_N:g} N. None of it was sent."
+                f"A command of {command[~allowed][0]:g} {wiring.unit} is outside the rig's {wiring.least:g} to "
+                f"{wiring.most:g} {wiring.unit}. None of it was sent."
             )
-        if len(command_N):
-            self._command.write(np.clip(command_N / wiring.N_per_volt, -wiring.range_V, wiring.range_V))
+        if len(command):
+            self._command.write(np.clip(command / wiring.per_volt, -wiring.range_V, wiring.range_V))
         self._beat_if_possible()
 
     def engage(self) -> None:

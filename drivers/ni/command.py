@@ -1,4 +1,4 @@
-"""The analog output that carries the force command."""
+"""The analog output that carries the command."""
 
 import time
 from collections.abc import Callable

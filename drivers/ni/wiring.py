@@ -54,10 +54,12 @@ class Line:
 @dataclass(frozen=True)
 class CommandWiring:
     channel: str
-    N_per_volt: float
+    unit: Literal["N", "mm"]
+    """Of the command, and of the next three."""
+    per_volt: float
     """Negative where the polarity is reversed."""
-    min_force_N: float
-    max_force_N: float
+    least: float
+    most: float
     run: Line
     interlock: Line
     heartbeat: Line | None = None

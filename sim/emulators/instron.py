@@ -11,6 +11,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from drivers.contracts import DeviceError
 from sim.emulators.live import LiveBench
 from sim.emulators.text_server import TextServer
 from sim.spec import Floats
@@ -57,6 +58,8 @@ class _Wave:
 
 class InstronEmulator:
     def __init__(self, live: LiveBench, quirks: Quirks | None = None) -> None:
+        if live.spec.by_displacement:
+            raise DeviceError("The Instron is emulated in force control only. Use --frame analog or --frame listen.")
         self.quirks = quirks or Quirks()
         self.tripped = ""
         """Why the hydraulics are off. Only `press_reset` brings them back."""

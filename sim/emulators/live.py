@@ -15,7 +15,7 @@ _TICK_S = 0.005
 _MOST_AT_ONCE_S = 0.05
 
 Demand = Callable[[Floats], Floats]
-"""The force that the controller asks for, in N, at each of some rising times. Each time is asked for once."""
+"""What the controller asks for at each of some rising times, each only once. In N, or mm of displacement."""
 
 
 class LiveBench:
@@ -68,7 +68,8 @@ class LiveBench:
         samples = np.arange(machine.sample, machine.sample + count)
         machine.following = self._demand is not None
         if self._demand is None:
-            machine.queue(np.full(count, self._ring[0].take(machine.sample - 1, mode="wrap")))
+            idle = 0.0 if self.spec.by_displacement else self._ring[0].take(machine.sample - 1, mode="wrap")
+            machine.queue(np.full(count, idle))
         else:
             machine.queue(self._demand(samples / self.spec.rate_hz))
         self._ring[:, samples % self._ring.shape[1]] = machine.advance(count)

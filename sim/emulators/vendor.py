@@ -121,7 +121,8 @@ class VendorSoftware:
         """The operator's Run. Only the first call does anything."""
         with self._live.lock:
             if self.state == "ready":
-                self._live.follow(self._demand)
+                scale = self._live.spec.program_mm_per_N or 1.0
+                self._live.follow(lambda times_s: scale * self._demand(times_s))
                 self.state = "running"
 
     def stop(self) -> None:

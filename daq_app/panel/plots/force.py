@@ -27,14 +27,15 @@ class ForcePlot(Plot):
         waveform = snapshot.waveform
         if self.unchanged(waveform, snapshot.status.live):
             return
-        command = [] if snapshot.status.listening else [("━", theme.FORECAST, "command")]
+        unknown = waveform is not None and np.isnan(waveform.samples.get("command_N", np.nan)).all()
+        command = [] if snapshot.status.listening or unknown else [("━", theme.FORECAST, "command")]
         self.set_key(("━", theme.MEASURED, "measured"), *command)
         if waveform is None:
             self.measured.setData([], [])
             self.command.setData([], [])
             self.note.set("no live signal" if snapshot.status.live else "no stored waveform")
             return
-        samples = waveform.samples
+        samples = {"command_N": np.full(len(waveform.samples["time_s"]), np.nan)} | waveform.samples
         ago_s = samples["time_s"] - samples["time_s"][-1]
         per_second = snapshot.status.cycles_per_second
         shown_s = CYCLES_SHOWN / per_second if per_second > 0 else 1.0

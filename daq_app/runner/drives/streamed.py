@@ -6,6 +6,7 @@ from daq_app.loading.compensation import Compensation
 from daq_app.loading.plan import Plan, Stretch
 from daq_app.loading.sequence import BEGINNING, Place, Sequence
 from daq_app.loading.timeline import Turn
+from daq_app.runner.drives.stroke import FIRST_MOVE_S, Stroke
 from daq_app.runner.fracture import SlackWatch
 from daq_app.runner.tape import Tape
 from daq_app.setup import FatigueTest, RigSetup
@@ -42,7 +43,10 @@ class StreamedDrive:
         if test.loading.compensation:
             limit = test.loading.compensation_limit
             self._compensation = Compensation(limit, rig.frame.min_force_N, rig.frame.max_force_N)
-        self._command = Command(self._sequence, rate_hz, tape.stop, self._compensation)
+        self.stroke = Stroke(test, rig, plan, tape) if plan.stiffness_N_per_mm else None
+        """Under displacement control. The command is then rendered as a nominal force, and this turns it into mm."""
+        first_move_s = FIRST_MOVE_S if self.stroke else RAMP_S
+        self._command = Command(self._sequence, rate_hz, tape.stop, self._compensation, first_move_s)
         self._slack = SlackWatch(plan, rate_hz)
         self._frame = frame
         self._tape = tape
@@ -72,14 +76,21 @@ class StreamedDrive:
     def dwelling(self) -> bool:
         return self._command.dwelling and self._settled
 
+    @property
+    def first_move(self) -> Turn | None:
+        return self._command.first_move
+
     def step(self) -> None:
         if self._wanted and not self._engaged:
             self._engage()
         start = self._command.sample
         if (count := self._tape.stop + self._lead - start) > 0:
             command_N = self._command.render(count)
-            self._tape.put_command(start, command_N)
-            self._frame.write(command_N)
+            recorded, sent = self.stroke.convert(command_N, self._engaged) if self.stroke else (command_N, command_N)
+            self._tape.put_command(start, recorded)
+            self._frame.write(sent)
+        if self.stroke and self._engaged:
+            self.stroke.note_rest(self._settled and self._command.unloaded, self._settle)
 
     def frame_status(self) -> FrameStatus:
         return self._frame.status()
@@ -96,7 +107,7 @@ class StreamedDrive:
         if self._compensation:
             for found in zip(turns, reversals.values[0].tolist(), reversals.peaks.tolist(), strict=True):
                 self._compensation.learn(*found)
-        return turns
+        return list(map(self.stroke.in_mm, turns)) if self.stroke else turns
 
     def take_steps(self) -> list[Stretch]:
         opened, steps = self._command.steps_opened, []
@@ -106,7 +117,7 @@ class StreamedDrive:
 
     def take_notes(self) -> list[tuple[str, str]]:
         waits = self._command.waits
-        return [("wait", waits.popleft())] if waits else []
+        return (self.stroke.take_notes() if self.stroke else []) + ([("wait", waits.popleft())] if waits else [])
 
     def revise(self, test: FatigueTest, plan: Plan) -> None:
         sequence = self._sequence
@@ -123,7 +134,7 @@ class StreamedDrive:
 
     def hold(self, unloaded: bool = False) -> None:
         self._wanted = False
-        self._command.hold(unloaded)
+        self._command.hold(unloaded and self._engaged)
 
     def dwell(self, force_N: float | None) -> None:
         self._command.dwell(force_N)
@@ -137,7 +148,12 @@ class StreamedDrive:
 
     def close(self) -> None:
         """A frame that is closed with load in its command ramps that to zero by itself."""
-        self._frame.close()
+        try:
+            # After a resume, a command of zero is where the actuator was found, which may be under load.
+            if self.stroke and self._engaged and self._settled and self._command.unloaded:
+                self._frame.halt()
+        finally:
+            self._frame.close()
 
     @property
     def _settled(self) -> bool:
@@ -148,15 +164,21 @@ class StreamedDrive:
         tape = self._tape
         if tape.stop - tape.start < self._settle:
             return
-        force_N = float(tape.span(tape.stop - self._settle, tape.stop)[0].mean())
+        means = tape.span(tape.stop - self._settle, tape.stop).mean(axis=1)
+        force_N = float(means[0])
         if self._found_N is None:
             if not self._range_N[0] <= force_N <= self._range_N[1]:
                 raise DeviceError(f"the force reads {format_force(force_N)} before the start, outside the rig's range")
             self._found_N = force_N
+            if self.stroke:  # also from the zero itself, which the record then holds before anything moves
+                self._command.preset(self.stroke.find(means), RAMP_S)
+                return
             if abs(force_N) > _NO_FORCE * self._largest_N:
                 self._command.preset(force_N, RAMP_S)
                 return
-        if abs(force_N - self._found_N) > _DRIFT * self._largest_N:
+        if self.stroke:
+            self.stroke.require_still(means)
+        elif abs(force_N - self._found_N) > _DRIFT * self._largest_N:
             raise DeviceError(
                 f"the force moved from {format_force(self._found_N)} to {format_force(force_N)} before the frame was "
                 "told to follow. Set the controller's own set point to zero, and check the run line"

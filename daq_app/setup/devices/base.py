@@ -1,11 +1,13 @@
 """The keys that every driver of a kind has, and the simulated devices, which have no others."""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from daq_app.setup.devices.calibration_table import CalibrationTable
 from daq_app.setup.fields import Force, Frequency, Interval, Length, Number, PixelSize, PositiveForce, Section
+from daq_app.setup.levels import ControlMode, Displacement
 from daq_app.setup.units import format_force
 
 _Share = Annotated[Number, Field(gt=0, le=1)]
@@ -38,6 +40,30 @@ class FrameKeys(Section):
     @property
     def max_force_N(self) -> float:
         return self.capacity_N if self.upper_limit_N is None else self.upper_limit_N
+
+
+class StrokeKeys(FrameKeys):
+    """Of a frame that can follow a command of displacement. Its range is as the displacement channel reads."""
+
+    min_displacement_mm: Displacement | None = None
+    max_displacement_mm: Displacement | None = None
+
+    @model_validator(mode="after")
+    def _has_room_to_move(self) -> Self:
+        low_mm, high_mm = self.stroke_mm
+        if low_mm >= high_mm:
+            raise ValueError("min_displacement must be below max_displacement")
+        return self
+
+    @property
+    def stroke_mm(self) -> tuple[float, float]:
+        low_mm, high_mm = self.min_displacement_mm, self.max_displacement_mm
+        return -math.inf if low_mm is None else low_mm, math.inf if high_mm is None else high_mm
+
+    @property
+    def reach_mm(self) -> float:
+        """How far the command can take the actuator from where it was found."""
+        return math.inf
 
 
 class DaqKeys(Section):
@@ -92,8 +118,12 @@ class CameraKeys(Section):
         return True
 
 
-class SimulatedFrame(FrameKeys):
+class SimulatedFrame(StrokeKeys):
     driver: Literal["simulated"]
+    control: ControlMode | None = None
+    """None: whichever the test asks for."""
+    min_displacement_mm: Displacement | None = -50.0
+    max_displacement_mm: Displacement | None = 50.0
 
 
 class SimulatedDaq(DaqKeys):

@@ -4,9 +4,16 @@ import re
 from collections.abc import Iterable
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    Field,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    field_validator,
+    model_validator,
+)
 
-from daq_app.setup.devices.base import DaqKeys, FrameKeys
+from daq_app.setup.devices.base import DaqKeys, FrameKeys, StrokeKeys
 from daq_app.setup.fields import (
     Flag,
     Interval,
@@ -19,10 +26,11 @@ from daq_app.setup.fields import (
     Voltage,
     quantity,
 )
+from daq_app.setup.levels import ControlMode, PositiveLevel, read_as_lengths
 from daq_app.setup.units import Dimension, format_force
 
 _RESISTANCE = Dimension("resistance", "ohm", "350 ohm", {"ohm": 1, "kohm": 1e3, "Ω": 1, "kΩ": 1e3}, open_ended=False)
-_OWN_NAMES = ("force_N", "displacement_mm", "command_N", "time_s")
+_OWN_NAMES = ("force_N", "displacement_mm", "command_N", "command_mm", "time_s")
 
 
 def _like(pattern: str, what: str) -> AfterValidator:
@@ -160,13 +168,16 @@ class ListenFrame(FrameKeys):
 
 class CommandOutput(Section):
     channel: Annotated[str, _like(r"[\w-]+/ao\d+", 'one analog output, such as "cDAQ1Mod3/ao0"')]
-    per_volt: PositiveForce
+    per_volt: PositiveLevel
+    """In N, or in mm where the controller is in displacement control."""
     polarity: _Polarity = 1
     range_V: PositiveVoltage = Field(default=10.0, alias="range")
 
 
-class AnalogFrame(FrameKeys):
+class AnalogFrame(StrokeKeys):
     driver: Literal["analog"]
+    control: ControlMode = "force"
+    """The mode that the controller is in."""
     command: CommandOutput
     run: Line
     interlock: Line
@@ -174,9 +185,29 @@ class AnalogFrame(FrameKeys):
     fallback_ramp_s: Interval = 2.0
     """How long the output takes to reach zero when a test ends with load in the command."""
 
+    @field_validator("command", mode="wrap")
+    @classmethod
+    def _in_the_mode(cls, command: object, read: ValidatorFunctionWrapHandler, info: ValidationInfo) -> object:
+        with read_as_lengths(1.0 if info.data.get("control") == "displacement" else None):
+            return read(command)
+
+    @property
+    def reach_mm(self) -> float:
+        return self.command.per_volt * self.command.range_V
+
     @model_validator(mode="after")
     def _is_wired_soundly(self) -> Self:
         _refuse_repeats(line for line in (self.run.line, self.interlock.line, self.heartbeat) if line)
+        ends_mm = self.min_displacement_mm, self.max_displacement_mm
+        if self.control == "displacement":
+            if None in ends_mm:
+                raise ValueError('control = "displacement" needs min_displacement and max_displacement')
+            return self
+        if ends_mm != (None, None):
+            raise ValueError(
+                'min_displacement and max_displacement do nothing without control = "displacement". '
+                "In force control, use limits.displacement in the test file"
+            )
         reach_N, needed_N = self.command.per_volt * self.command.range_V, max(self.max_force_N, -self.min_force_N)
         if needed_N > reach_N * (1 + 1e-9):
             raise ValueError(

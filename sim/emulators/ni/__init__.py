@@ -84,6 +84,11 @@ class NiEmulator:
             frame["heartbeat"] = controller.HEARTBEAT
             frame["run"] = {"line": controller.RUN, "active": "high"}
             frame["command"] = {"channel": chassis.COMMAND, "per_volt": per_volt}
+            if spec.by_displacement:
+                frame["command"]["per_volt"] = f"{self._controller.command_per_volt} mm"
+                end_mm = 10 * chassis.MM_PER_VOLT
+                frame["control"] = "displacement"
+                frame |= {"min_displacement": f"{-end_mm} mm", "max_displacement": f"{end_mm} mm"}
         return {"frame": frame, "daq": daq}
 
     def connect(self, name: str, volts: Callable[[Floats], Floats]) -> None:

@@ -10,6 +10,7 @@ from sim.spec import Floats
 
 RUN, HEARTBEAT, STOP = (f"cDAQ1Mod4/port0/line{line}" for line in range(3))
 INTERLOCK = "cDAQ1Mod5/port0/line0"
+_COMMAND_MM_PER_VOLT = 1.0
 
 
 class Controller:
@@ -20,13 +21,14 @@ class Controller:
         self._external_command = external_command
         self._watchdog_s = watchdog_s
         self.N_per_volt = live.spec.capacity_N / 10
+        self.command_per_volt = _COMMAND_MM_PER_VOLT if live.spec.by_displacement else self.N_per_volt
         self.levels = dict.fromkeys((RUN, HEARTBEAT, STOP), False)
         self.interlocked = False
         self.watchdog_tripped = False
         self.on_stop: list[Callable[[], None]] = []
         self.output: Task | None = None
         self._idle_V = 0.0
-        self._demand_N = 0.0
+        self._last_demand = 0.0
         self._last_beat_s = 0.0
 
     @property
@@ -69,7 +71,7 @@ class Controller:
     def _demand(self, times_s: Floats) -> Floats:
         self.watchdog_tripped |= bool(times_s[0] - self._last_beat_s > self._watchdog_s)
         if self.watchdog_tripped:
-            return np.full(len(times_s), self._demand_N)
-        demand_N = self.N_per_volt * self.command_V(times_s)
-        self._demand_N = float(demand_N[-1])
-        return demand_N
+            return np.full(len(times_s), self._last_demand)
+        demand = self.command_per_volt * self.command_V(times_s)
+        self._last_demand = float(demand[-1])
+        return demand
