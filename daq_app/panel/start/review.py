@@ -59,6 +59,7 @@ def review(draft: Draft, rig_file: Path | None) -> Review:
     except InputError as error:
         problems |= draft.problems(error)
     pace = "" if math.isnan(plan.seconds_per_block) else f" in {duration(plan.seconds_per_block)}"
+    pace += ", as nominal force" * bool(plan.stiffness_N_per_mm)
     pace += ", at nominal forces" * (plan.stiffness_N_per_mm is not None)
     return Review(problems, outline(plan), f"{plan.cycles_per_block:,.0f} cycles{pace}", simulated)
 

@@ -43,7 +43,7 @@ def block_figure(plan: Plan) -> Figure:
     axes.stairs(high_N / 1000, edges, baseline=low_N / 1000, fill=True, color="C0", alpha=0.55)
     axes.axhline(0, color=GREY, linewidth=0.8)
     axes.use_sticky_edges = False
-    axes.set(ylabel="Force (kN)", xlim=(0, plan.cycles_per_block))
+    axes.set(ylabel="Nominal force (kN)" if plan.stiffness_N_per_mm else "Force (kN)", xlim=(0, plan.cycles_per_block))
     axes.margins(y=0.08)
     cycles_axis(axes, "Cycles into the block")
     return figure

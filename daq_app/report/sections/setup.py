@@ -66,8 +66,10 @@ def loading(found: Findings) -> list[Block]:
         "Cycles in a block": f"{plan.cycles_per_block:,.10g}",
         "Time for a block": duration(plan.seconds_per_block),
     }
-    program |= _facts({key: _dump(test.loading).get(key) for key in ("frequency", "order", "compensation")})
-    forces = {"Planned": " to ".join(map(_force, plan.force_range_N))}
+    program |= _facts(
+        {key: _dump(test.loading).get(key) for key in ("frequency", "control", "stiffness", "order", "compensation")}
+    )
+    forces = {"Nominal" if plan.stiffness_N_per_mm else "Planned": " to ".join(map(_force, plan.force_range_N))}
     if found.rainflow:
         forces["Measured, from the start"] = f"{_force(found.rainflow.lowest_N)} to {_force(found.rainflow.highest_N)}"
     forces["Stop at"] = _in_a_line(_dump(test.stop)) or "fracture"
