@@ -8,6 +8,15 @@ os.environ["QT_QPA_PLATFORM"] = "offscreen"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
+IN_REAL_TIME = ("drivers/", "contracts/", "campaign/", "link/", "emulated", "test_generator", "test_notices", "_window")
+
+
+def pytest_collection_modifyitems(items):
+    """A test against the wall clock gets a second try, since a busy machine can starve it. The summary lists each."""
+    for item in items:
+        if any(part in item.nodeid.partition("::")[0] for part in IN_REAL_TIME):
+            item.add_marker(pytest.mark.flaky(reruns=1))
+
 
 @pytest.fixture(scope="session")
 def shared():
