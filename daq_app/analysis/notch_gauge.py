@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from daq_app.analysis.potential import pattern_cycles
-from daq_app.arrays import Rows
+from daq_app.arrays import Floats, Rows
 from daq_app.loading.plan import Plan
 from daq_app.setup import FatigueTest
 from daq_app.state import Stateful
@@ -20,6 +20,7 @@ _STUCK_SHARE = 0.25
 _LEARNT_RANGES = 50
 _STUCK_RANGES = 6
 _FLAT_REVERSALS = 4
+_LEAST_BATCH, _BATCH = 100, 2000
 _SETTLING_CYCLES = 200
 """After a greater force than any before, the strain may ratchet for this long, and for a whole block."""
 _DRIFT_STRAIN, _DRIFT_SHARE = 0.001, 0.35
@@ -51,14 +52,41 @@ class NotchGaugeWatch(Stateful):
         if not self.failure:
             if math.isnan(self._last[1]) and np.isnan(strain).all():
                 return reversals
-            for point in zip(reversals["cycle"].tolist(), reversals["force_N"].tolist(), strain.tolist(), strict=True):
-                self.failure = self._check(*point)
-                if self.failure:
-                    break
-                good += 1
-            else:
+            while good < len(strain) and not self.failure:
+                batch = slice(good, good + _BATCH)
+                good += self._sound(reversals["cycle"][batch], reversals["force_N"][batch], strain[batch])
+            if not self.failure:
                 return reversals
         return reversals | {"strain": np.where(np.arange(len(strain)) < good, strain, np.nan)}
+
+    def _sound(self, cycle: Floats, force_N: Floats, strain: Floats) -> int:
+        """How many come before a failure. A long batch in which only the ends can matter is judged at those alone."""
+        if len(strain) >= _LEAST_BATCH and self._pass_over(cycle[0], force_N, strain):
+            for at in np.flatnonzero((strain <= self._flat[0][0]) | (strain >= self._flat[1][0])).tolist():
+                self.failure = self._judge_ends(float(force_N[at]), float(strain[at]))
+                if self.failure:
+                    return int(at)
+            return len(strain)
+        for at, point in enumerate(zip(cycle.tolist(), force_N.tolist(), strain.tolist(), strict=True)):
+            self.failure = self._check(*point)
+            if self.failure:
+                return at
+        return len(strain)
+
+    def _pass_over(self, first_cycle: float, force_N: Floats, strain: Floats) -> bool:
+        """If the gauge has settled, follows the force throughout and does not drift."""
+        (low_N, high_N), (low, high), slack_N = self._forces_N, self._span, self._large_N / 10
+        if self._learnt < _LEARNT_RANGES or first_cycle <= self._settled_at or low > high or np.isnan(strain).any():
+            return False
+        range_N = np.abs(np.diff(force_N, prepend=self._last[0]))
+        large, least = range_N > self._large_N, np.maximum(_STUCK_SHARE * self._per_N * range_N, _LEAST_STRAIN_RANGE)
+        stuck = (large & (np.abs(np.diff(strain, prepend=self._last[1])) < least)).any()
+        drifted = max(low - strain.min(), strain.max() - high) > max(_DRIFT_STRAIN, _DRIFT_SHARE * (high - low))
+        astray = self._confined and (drifted or np.abs(strain).max() > _OPEN_STRAIN)
+        if stuck or astray or not low_N - slack_N <= force_N.min() <= force_N.max() <= high_N + slack_N:
+            return False
+        self._last, self._stuck = [float(force_N[-1]), float(strain[-1])], 0 if large.any() else self._stuck
+        return True
 
     def _check(self, cycle: float, force_N: float, strain: float) -> str:
         if math.isnan(strain):

@@ -146,7 +146,8 @@ def _decimal(source: Source, rows: list[Row], separator: str, stated: str | None
 
 def _separator(source: Source, lines: list[str]) -> tuple[str, tuple[str, ...]]:
     """Each line votes for the separators that put the most of its digits into numbers."""
-    numbered = [row for number, text in enumerate(lines, start=1) if not (row := cut(number, text, ONE_COLUMN)).comment]
+    some = _spread(list(enumerate(lines, start=1)), 2000)
+    numbered = [row for number, text in some if not (row := cut(number, text, ONE_COLUMN)).comment]
     with_digits = [row for row in _spread(numbered, 400) if _digits(row.text)]
     voters = [row for row in with_digits if _digits(row.text) >= sum(map(str.isalpha, row.text))] or with_digits
     votes: Counter[str] = Counter()

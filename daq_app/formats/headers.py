@@ -37,7 +37,9 @@ def find_header(above: Sequence[Row], width: int, separator: str) -> Header | No
         follows = best and place and rows[place - 1][0].line in best.lines
         if len(names) < width or (best and row.line in best.lines) or (follows and _are_units(names, ())):
             continue
-        below, units = rows[place + 1] if place + 1 < len(rows) else (row, ())
+        remark = not row.comment  # may stand between the names and the units
+        later = (each for each in rows[place + 1 :] if not (remark and each[0].comment) or _are_units(each[1], names))
+        below, units = next(later, (row, ()))
         if not _are_units(units, names) or (separator == SPACES and not _line_up(units, names)):
             units = ()
         headings, telling = _headings(names, units)

@@ -94,11 +94,12 @@ class WaveformKeeper(Stateful):
     def _keep(self, start: int, stop: int, cycle: int, reason: str) -> None:
         samples = self._tape.span(start, stop).astype(np.float32)
         self._recorder.append("waveforms/samples", dict(zip(self._tape.names, samples, strict=True)))
+        time_s = self._time_of(start)
         span = one_row(
-            start_sample=start,
+            start_sample=round(time_s * self._rate_hz),
             row=self._rows,
             count=stop - start,
-            time_s=self._time_of(start),
+            time_s=time_s,
             cycle=cycle,
             reason=reason,
         )

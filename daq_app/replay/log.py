@@ -1,6 +1,7 @@
 """Another program's log as the source of an import, whole or while it is being written."""
 
 import json
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -17,10 +18,10 @@ from daq_app.replay.columns import Chunk, Columns
 from daq_app.replay.playback import Playback
 from daq_app.replay.readings import SHORT_OF_NOTCH_MM
 from daq_app.replay.scribe import Scribe
-from daq_app.replay.source import Opening
+from daq_app.replay.source import Opening, bare_rig
 from daq_app.replay.survey import Survey
 from daq_app.replay.tail import Tail
-from daq_app.setup import RigSetup, freeze_rig, load_rig
+from daq_app.setup import RigSetup, freeze_rig
 
 _CHANNELS = ("force_N", "displacement_mm", "strain")
 _PATIENCE_ROWS = 10_000
@@ -42,7 +43,7 @@ class LogSource:
         length_is: LengthIs | None,
         follow: bool,
     ) -> None:
-        self.rig = rig or load_rig().model_copy(update={"crack_gauge": None, "camera": None})
+        self.rig = rig or bare_rig()
         self._documents = freeze_rig(rig) if rig else {}
         self._path, self._options, self._length_is, self._follow = path, options, length_is, follow
         self._gate_N = gate_N or self.rig.daq.reversal_gate_N
@@ -50,6 +51,7 @@ class LogSource:
         self._ahead, self._tail = Tail(path, options, Notes(), follow), Tail(path, options, self._notes, follow)
         self._playback: Playback | None = None
         self._met_fault = False
+        self._fed_at = time.monotonic()
         self._interval_s: float | None = None
         self._channels: tuple[str, ...] = (*_CHANNELS, "interval_s")
         self._told: dict[str, str] = {}
@@ -62,7 +64,10 @@ class LogSource:
     def waiting(self) -> str:
         if not self._path.exists():
             return f"waiting for {self._path.name}"
-        return "" if self._playback else "waiting for the load to start"
+        if not self._playback:
+            return "waiting for the load to start"
+        quiet_min = int((time.monotonic() - self._fed_at) / 60)
+        return f"{self._path.name} has not grown for {quiet_min:,} min" if quiet_min else ""
 
     def prepare(self, scribe: Scribe) -> Opening:
         self._scribe, self._survey = scribe, Survey(scribe.plan)
@@ -88,7 +93,7 @@ class LogSource:
         fed = False
         for table in self._tail.chunks(growing):
             self._playback.feed(self._in_order(self._columns.read(table)))
-            fed = True
+            fed, self._fed_at = True, time.monotonic()
             yield
         if fed and growing:
             self._playback.catch_up()

@@ -10,15 +10,17 @@ from typing import Any
 
 import numpy as np
 
+from daq_app.analysis.counter import reversal_gate_N
 from daq_app.analysis.optical import Sighting, TipFinder, View, view_of
 from daq_app.analysis.pipeline import Analysis
 from daq_app.arrays import Floats, Rows, row_count, rows_at
 from daq_app.loading.steps import plan_loading
 from daq_app.record.reader import open_run
 from daq_app.replay.places import Places
+from daq_app.replay.readings import SHORT_OF_NOTCH_MM, PlannedForecast
 from daq_app.replay.scribe import Scribe
-from daq_app.replay.source import Opening
-from daq_app.setup import RigSetup, freeze_rig, load_rig, thaw, thaw_rig
+from daq_app.replay.source import Opening, bare_rig
+from daq_app.setup import RigSetup, freeze_rig, thaw, thaw_rig
 from drivers import PotentialReading
 
 _CHUNK_ROWS = 1 << 17
@@ -26,6 +28,9 @@ _COPIED = ("truth", "waveforms/spans", "waveforms/samples")
 _KEPT_SETUP = re.compile(r"rig|rig_file|devices|calibrations|sample_rate_hz|seed|resumed/.*")
 _FOUND_AFRESH = ("initiation", "crack")
 _ROOT_SET = re.compile(r"notch root is at (-?[\d.]+), (-?[\d.]+) px")
+_MOMENT_S = 1e-6
+_LAG_SHARE = 0.1
+"""Of a half cycle: about how long after a reversal the force has left the gate, and the reversal is heard."""
 _FORECASTS = 200
 """For a run that had none."""
 _POTENTIAL, _PICTURE, _MANUAL, _FORECAST, _EVENT = (
@@ -48,8 +53,7 @@ class RunSource:
         self._path = path
         self._run = run = open_run(path)
         self._old_test = thaw(run.setup)
-        bare = load_rig().model_copy(update={"crack_gauge": None, "camera": None})
-        self._old_rig = thaw_rig(run.setup) if "rig" in run.setup else bare
+        self._old_rig = thaw_rig(run.setup) if "rig" in run.setup else bare_rig()
         self._new_rig = rig
         self.rig = rig or self._old_rig
         self._read = 0  # reversals
@@ -63,6 +67,8 @@ class RunSource:
         self._same_loads = self._old_test.loading == scribe.test.loading
         self._stale = set(Analysis(self._old_test, self._old_rig, old_plan).warnings) - set(scribe.analysis.warnings)
         self._skips = run.read("skips")
+        forceless = "imported" in run.setup and not run.length("reversals")
+        self._planned = PlannedForecast(scribe) if forceless else None
         self._tables = {name: run.read(name) for name in (_POTENTIAL, _MANUAL, _EVENT)}
         self._tables[_PICTURE] = run.read(_PICTURE, columns=("time_s", "cycle"))
         self._tables[_FORECAST] = run.read(_FORECAST, columns=("time_s", "cycle"))
@@ -71,7 +77,7 @@ class RunSource:
         scribe.known = set(zip(self._tables[_EVENT]["kind"], self._tables[_EVENT]["text"], strict=True))
         scribe.known = {event for event in scribe.known if event[0] not in _FOUND_AFRESH}
         self._unsound_s = _force_failures_s(self._tables[_EVENT])
-        scribe.places = Places(scribe.plan, 0.02 * scribe.plan.largest_force_N)
+        scribe.places = Places(scribe.plan, reversal_gate_N(scribe.plan, self.rig))
         documents = {name: value for name, value in run.setup.items() if _KEPT_SETUP.fullmatch(name)}
         documents |= freeze_rig(self._new_rig) if self._new_rig else {}
         imported = json.dumps({"file": self._path.absolute().name, "format": "fatigue-daq"})
@@ -79,7 +85,7 @@ class RunSource:
 
     def play(self, *, growing: bool) -> Iterator[None]:
         scribe, run = self._scribe, self._run
-        for text in scribe.analysis.warnings:
+        for text in self._planned.warnings if self._planned else scribe.analysis.warnings:
             if ("warning", text) not in scribe.known:
                 scribe.event("warning", text)
         for table in _COPIED if run.simulated else _COPIED[1:]:
@@ -93,7 +99,9 @@ class RunSource:
                 self._copy_event(at, row)
                 continue
             # A picture has the number of the cycle in hand, and all else the count of those done.
-            yield from self._advance(time_s, int(row["cycle"]) - (table == _PICTURE), foresee=table == _FORECAST)
+            heard_s = float(self._read_end_s(time_s)) if table == _POTENTIAL else time_s
+            foresee = table == _FORECAST and not self._planned
+            yield from self._advance(heard_s, int(row["cycle"]) - (table == _PICTURE), foresee=foresee)
             if table == _POTENTIAL:
                 reading = PotentialReading((), *(float(row[name]) for name in _VOLTS))
                 scribe.store(scribe.analysis.feed_potential(reading, float(row["force_min_N"]), time_s))
@@ -101,9 +109,13 @@ class RunSource:
                 self._look(at)
             elif table == _MANUAL:
                 self._take_manual(row)
+            if self._planned:
+                self._planned.renew() if table == _FORECAST else self._planned.measured()
             self.progress = time_s / run.status.time_s if run.status.time_s else 0.0
             yield
         yield from self._advance(math.inf, run.status.cycles, foresee=False)
+        if self._planned and not run.length(_FORECAST):
+            self._planned.renew()
         self._ended = True
 
     def finish(self) -> None:
@@ -124,9 +136,10 @@ class RunSource:
 
     def readouts(self) -> dict[str, Any]:
         old, scribe = self._run.status, self._scribe
+        values = self._planned.readouts | {"damage": None} if self._planned else {}
         if not self._ended:
-            return {}
-        values: dict[str, Any] = {"lost_samples": old.lost_samples, "cycles_per_second": old.cycles_per_second}
+            return values
+        values |= {"lost_samples": old.lost_samples, "cycles_per_second": old.cycles_per_second}
         if not old.live:
             values |= {"state": old.state, "reason": old.reason}
         if self._same_loads:
@@ -142,6 +155,8 @@ class RunSource:
         names = (_EVENT, _FORECAST, _POTENTIAL, _PICTURE, _MANUAL)
         times_s = [self._tables[name]["time_s"] for name in names]
         times_s[2:4] = (self._arrivals_s(_POTENTIAL, times_s[2]), self._arrivals_s("crack/optical", times_s[3]))
+        if "imported" in self._run.setup:  # an import foresees after the reading of the same moment
+            times_s[1] = times_s[1] + 3 * _MOMENT_S
         tables = np.repeat(np.arange(len(names)), [len(each) for each in times_s])
         rows = np.concatenate([np.arange(len(each)) for each in times_s])
         for at in np.argsort(np.concatenate([np.maximum.accumulate(each) for each in times_s]), kind="stable"):
@@ -156,7 +171,13 @@ class RunSource:
             return times_s
         later_s = repeated_s[np.searchsorted(repeated_s, times_s)]
         late = (used > 0) & ~np.isin(times_s, best_s) & np.isfinite(later_s)
-        return np.where(late, np.nextafter(later_s, math.inf), times_s)
+        arrivals_s: Floats = self._read_end_s(np.where(late, later_s, times_s)) + _MOMENT_S * (1 + late)
+        return arrivals_s
+
+    def _read_end_s(self, time_s: Any) -> Any:
+        """A live test takes a reading in once it has analysed the read of the DAQ in which the reading ended."""
+        step_s = self._old_rig.daq.read_interval_s
+        return time_s if "imported" in self._run.setup else np.ceil(time_s / step_s - _MOMENT_S) * step_s
 
     def _advance(self, time_s: float, cycles: int, *, foresee: bool) -> Iterator[None]:
         """Through the reversals that had been heard by then."""
@@ -167,16 +188,24 @@ class RunSource:
             if not scribe.queue:
                 count = 0
                 break
-            count = int(scribe.queue["time_s"].searchsorted(time_s, "right"))
-            if math.isfinite(time_s) and not row_count(self._skips):
-                count = min(count, int(scribe.queue["cycle"].searchsorted(cycles, "right")) + 1)
-                count = max(count, int(scribe.queue["cycle"].searchsorted(cycles - 1, "right")))
+            count = self._heard(scribe.queue, time_s, cycles)
             if count < row_count(scribe.queue) or self._read == total:
                 break
             last = rows_at(scribe.queue, slice(-1, None))
             scribe.advance(count, min(int(last["cycle"][0]), cycles), float(last["time_s"][0]), foresee=False)
             yield
         scribe.advance(count, cycles, time_s if math.isfinite(time_s) else self._run.status.time_s, foresee=foresee)
+
+    def _heard(self, queue: Rows, time_s: float, cycles: int) -> int:
+        """In a live test, those of the cycles done, and perhaps one more."""
+        times_s = queue["time_s"]
+        count = int(times_s.searchsorted(time_s, "right"))
+        if "imported" in self._run.setup or math.isinf(time_s):
+            return count
+        if 0 < count < len(times_s):
+            count -= bool(time_s - times_s[count - 1] < _LAG_SHARE * (times_s[count] - times_s[count - 1]))
+        done = min(2 * cycles - self._scribe.analysed, len(times_s))
+        return max(min(max(count, done), done + 1), 0)
 
     def _reversals(self) -> Rows:
         start = self._read
@@ -208,7 +237,7 @@ class RunSource:
         length_mm = float(row["length_mm"])
         if row["how"] == "clicked":  # measured from the notch root, wherever the test file puts that
             length_mm += scribe.test.specimen.notch_depth_mm - self._old_test.specimen.notch_depth_mm
-        if not scribe.fits(length_mm, 0.5):
+        if not scribe.fits(length_mm, SHORT_OF_NOTCH_MM):
             scribe.event("warning", f"The reading of {length_mm:.3f} mm is left out: this specimen has no such crack.")
             return
         sigma = sigma_mm if math.isfinite(sigma_mm) else None

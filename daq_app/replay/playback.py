@@ -121,7 +121,7 @@ class Playback:
                 f"The log skips cycles: {clocks.skipped:,.0f} of {clocks.cycles:,}, in {places}. "
                 "Its own count is used. In damage and crack growth, the cycles logged next to a skip stand for it."
             )
-            remarks.append(("gap", text))
+            remarks.append(("note", text))
         if (ended or heard > 100) and (doubt := self._scribe.places.doubt(self._scribe.test.source)):
             remarks.append(("warning", doubt))
         if ended and survey.sampled:

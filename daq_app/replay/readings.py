@@ -145,7 +145,7 @@ class PlannedForecast:
         if (length_mm := self._scribe.analysis.length_mm) is not None:
             if len(self._curve) > 1 and self._curve[-1][1] < self._curve[-2][1] + _CURVE_STEP_MM:
                 self._curve.pop()
-            self._curve.append((self._scribe.position.cycles, length_mm))
+            self._curve.append((self._scribe.position.cycles, round(length_mm, 3)))
 
     def renew(self) -> None:
         self.readouts = NO_FORECAST

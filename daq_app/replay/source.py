@@ -6,8 +6,13 @@ from typing import Any, Protocol
 
 from daq_app.arrays import Rows
 from daq_app.replay.scribe import Scribe
-from daq_app.setup import RigSetup
+from daq_app.setup import RigSetup, load_rig
 from daq_app.setup.documents import Documents
+
+
+def bare_rig() -> RigSetup:
+    """Where no rig is known: it has no calibration, so none is guessed."""
+    return load_rig().model_copy(update={"crack_gauge": None, "camera": None})
 
 
 @dataclass(frozen=True)

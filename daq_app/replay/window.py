@@ -9,6 +9,7 @@ from daq_app.record.writer import Recorder
 _MOST_ROWS = 500_000
 _LEAST_BATCH = 256
 _BATCHES_A_CHUNK = 50
+_PAUSE_ROWS = 20
 _TRACE_CYCLES, _TRACE_POINTS = 10, 2000
 
 
@@ -19,12 +20,18 @@ class Window:
         self, channels: tuple[str, ...], recorder: Recorder, interval_s: float, rows_per_cycle: float, keep_all: bool
     ) -> None:
         self.names = channels
-        self.start = self.stop = 0
+        self.stop = self._first = self._unbroken_from = 0
+        self._pause_s = _PAUSE_ROWS * interval_s
         self.keeper = WaveformKeeper(self, recorder, 1 / interval_s, keep_all, self._time_of)
         self._cycle_rows = round(rows_per_cycle)
         self._values = np.empty((len(channels), 0), np.float32)
         self._time_s = np.empty(0)
         self._cycles = 0
+
+    @property
+    def start(self) -> int:
+        """The oldest row held that no pause in the logging parts from the newest."""
+        return max(self._first, self._unbroken_from)
 
     def put(self, rows: Rows) -> None:
         """The rows after those fed, for `feed` to go through."""
@@ -40,24 +47,27 @@ class Window:
         for row, name in zip(values, self.names, strict=True):
             row[kept:] = rows.get(name, np.nan)
         self._time_s = np.concatenate([self._time_s[len(self._time_s) - kept :], time_s])
-        self._values, self.start = values, self.stop - kept
+        self._values, self._first = values, self.stop - kept
 
     def batches(self) -> Ints:
         """Where each batch of the rows that were put ends. A batch is kept whole or not at all."""
-        end = self.start + len(self._time_s)
+        end = self._first + len(self._time_s)
         size = max(2 * self._cycle_rows, _LEAST_BATCH, (end - self.stop) // _BATCHES_A_CHUNK)
-        return np.append(np.arange(self.stop + size, end, size), end)
+        pauses = np.flatnonzero(np.diff(self._time_s[self.stop - self._first :]) > self._pause_s) + self.stop + 1
+        return np.union1d(np.arange(self.stop + size, end, size), np.append(pauses, end))
 
     def feed(self, stop: int, cycles: int) -> None:
         start, self.stop = self.stop, stop
+        if start > self._first and self._time_of(start) - self._time_of(start - 1) > self._pause_s:
+            self._unbroken_from = start
         self.keeper.feed(start, stop, self._cycles, cycles)
         self._cycles = cycles
 
     def span(self, start: int, stop: int) -> Floats:
-        return self._values[:, start - self.start : stop - self.start].astype(np.float64)
+        return self._values[:, start - self._first : stop - self._first].astype(np.float64)
 
     def trace(self) -> Rows:
-        count = min(len(self._time_s), _TRACE_CYCLES * self._cycle_rows)
+        count = min(self.stop - self.start, _TRACE_CYCLES * self._cycle_rows)
         last = slice(len(self._time_s) - count, None, max(1, count // _TRACE_POINTS))
         rows = {name: values[last] for name, values in zip(self.names, self._values, strict=True)}
         rows.pop("interval_s", None)
@@ -66,4 +76,4 @@ class Window:
         )
 
     def _time_of(self, sample: int) -> float:
-        return float(self._time_s[sample - self.start])
+        return float(self._time_s[sample - self._first])

@@ -48,8 +48,11 @@ def test_an_import_takes_bounded_memory_and_linear_time(tmp_path):
         costs.append(cost(argv("import", test, log, "--out", tmp_path / str(number))))
     _, (start_s, _), (short_s, _), (long_s, peak_mb) = costs
     pandas_s, _ = cost([sys.executable, "-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", log])
+    pandas_start_s, _ = cost([sys.executable, "-c", "import pandas"])
     log.unlink()
     times = {"import": long_s, "of which start and end": start_s, "pandas": pandas_s}
     judge(f"Peak memory of import on {SIZE_MB} MB", {}, peak_mb, "MB", most=500)
     judge("Importing ten times as much", {"long": long_s, "short": short_s}, long_s / short_s, most=13)
     judge(f"The whole import of {SIZE_MB} MB, beside pandas reading it", times, pandas_s / long_s, least=0.25)
+    times = {"import": long_s - start_s, "pandas": pandas_s - pandas_start_s}
+    judge("The same, without the start and end of either", times, times["pandas"] / times["import"], least=0.5)

@@ -1,8 +1,12 @@
 import numpy as np
 import pytest
 
+from daq_app.analysis.notch_gauge import NotchGaugeWatch
+from daq_app.arrays import rows_at
 from daq_app.errors import InputError
-from daq_app.setup import load_rig
+from daq_app.loading.steps import plan_loading
+from daq_app.setup import load_rig, load_test
+from tests.cases import write_test
 from tests.replay.logs import PER_CYCLE, Imported, sine, text
 
 COUNTED = "Time (s),Cycle,Force (kN)"
@@ -207,3 +211,24 @@ def test_real_logs_give_their_own_counts(tmp_path, shared, file, cycles, logged)
     run = Imported(tmp_path, None)
     assert (run.status["cycles"], len(run["reversals"]["cycle"])) == (cycles, 2 * logged)
     assert run["loops"]["count"].sum() == pytest.approx(cycles, abs=1.5)
+
+
+@pytest.mark.parametrize("fault", ["none", "stuck", "saturated", "drifting", "open"])
+def test_the_notch_gauge_is_judged_the_same_in_long_batches_as_one_by_one(tmp_path, fault):
+    rng, test = np.random.default_rng(3), load_test(write_test(tmp_path))
+    force_N = np.tile([10e3, 1e3], 4000) + np.tile([-1, 1], 4000) * rng.uniform(0, 2e3, 8000)
+    strain, late = force_N * 3e-7 + rng.normal(0, 1e-6, 8000), np.arange(8000) > 5000
+    faulty = {"none": strain, "stuck": 2e-3, "saturated": np.where(strain > 2e-3, 3.1e-3, strain), "open": 0.05}
+    strain = np.where(late, faulty.get(fault, strain + 1e-6 * (np.arange(8000) - 5000)), strain)
+    rows, found = {"cycle": np.arange(2, 8002) // 2, "force_N": force_N, "strain": strain}, []
+    for size in (50, 8000):
+        watch = NotchGaugeWatch(test, plan_loading(test))
+        parts = [watch.feed(rows_at(rows, slice(at, at + size)))["strain"] for at in range(0, 8000, size)]
+        found.append((watch.failure, int(np.isnan(np.concatenate(parts)).sum())))
+    assert found[0] == found[1]
+    assert bool(found[0][0]) == (fault != "none")
+
+
+def test_each_burst_is_a_waveform_span_of_its_own_with_the_files_time(tmp_path):
+    spans = Imported(tmp_path, text(COUNTED, *sine([1, 2, 50, 100])))["waveforms/spans"]
+    assert (spans["time_s"], spans["count"].tolist()) == (pytest.approx([0, 4.9, 9.9]), [80, 40, 40])
