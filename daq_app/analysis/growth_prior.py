@@ -107,7 +107,7 @@ def growth_prior(bins: Bins, scatter: float, earlier: list[Evidence], log_k: Flo
         return Prior(np.zeros(bins.count), bins.covariance(offset) + unknown)
 
     from scipy.optimize import minimize
-    from threadpoolctl import threadpool_limits  # type: ignore[import-untyped]
+    from threadpoolctl import threadpool_limits
 
     pool = _Pool(earlier, bins.covariance(_LAW_SIGMA, _PROCESS_SIGMA, _NOISE_SIGMA / 2) + unknown)
     expected = _OWN_SHARES * [max(offset, 0.01), _PROCESS_SIGMA, _NOISE_SIGMA]

@@ -133,4 +133,4 @@ class KLife(Stateful):
             (position.block - 1) * per_block + position.cycles_in_block if position.block else -np.fmax(to_precrack, 0)
         )
         by_blocks = (stop.blocks or math.inf) * per_block - done
-        return np.minimum(np.full(DRAWS, (stop.cycles or math.inf) - position.cycles), by_blocks)
+        return np.asarray(np.minimum(np.full(DRAWS, (stop.cycles or math.inf) - position.cycles), by_blocks))

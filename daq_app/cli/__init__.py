@@ -2,6 +2,7 @@
 
 import io
 import sys
+from collections.abc import Callable
 
 import typer
 
@@ -34,23 +35,16 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _command in (run.demo, new.new, check.check, run.run, remote.watch, remote.status, remote.hold):
-    app.command()(_command)
-app.command("continue")(remote.continue_)
-app.command("set")(remote.set_)
-for _command in (remote.stop, remote.note, remote.reading, remote.picture, recover.recover, run.resume):
-    app.command()(_command)
-app.command()(emulate.emulate)
-app.command()(inspect.inspect)
-app.command("import")(import_.import_)
-app.command()(predict.predict)
-app.command()(reduce.reduce)
-app.command()(correct.correct)
-app.command()(forecast.forecast)
-app.command()(fit_notch.fit_notch)
-app.command()(measure.measure)
-app.command()(report.report)
-app.command()(export.export)
+_COMMANDS: tuple[Callable[..., None], ...] = (
+    *(run.demo, new.new, predict.predict, check.check, emulate.emulate),
+    *(run.run, remote.watch, remote.status, remote.hold, remote.continue_, remote.stop),
+    *(remote.note, remote.reading, remote.picture, remote.set_),
+    *(run.resume, recover.recover),
+    *(report.report, export.export, reduce.reduce, forecast.forecast, correct.correct),
+    *(inspect.inspect, import_.import_, measure.measure, fit_notch.fit_notch),
+)
+for _command in _COMMANDS:
+    app.command(_command.__name__.rstrip("_").replace("_", "-"))(_command)
 
 
 def main() -> None:

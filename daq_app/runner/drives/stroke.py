@@ -83,7 +83,8 @@ class Stroke:
     def require_still(self, means: Floats) -> None:
         if not abs(means[self._row] - self._found_mm) <= self._noise_mm:
             raise DeviceError(
-                f"the actuator moved from {self._found_mm:z.4f} to {means[self._row]:z.4f} mm before the frame was told "
+                f"the actuator moved from {self._found_mm:z.4f} to {means[self._row]:z.4f} mm before the frame was "
+                "told "
                 "to follow. Check that the controller is in displacement control"
             )
 
