@@ -84,8 +84,7 @@ class Stroke:
         if not abs(means[self._row] - self._found_mm) <= self._noise_mm:
             raise DeviceError(
                 f"the actuator moved from {self._found_mm:z.4f} to {means[self._row]:z.4f} mm before the frame was "
-                "told "
-                "to follow. Check that the controller is in displacement control"
+                "told to follow. Check that the controller is in displacement control"
             )
 
     def convert(self, command_N: Floats, engaged: bool) -> tuple[Floats, Floats]:
