@@ -54,6 +54,15 @@ def test_it_starts_from_the_position_found_plays_the_lengths_and_returns_there(t
     assert not bench.told("limit")
 
 
+def test_a_limit_that_unloads_rests_at_the_zero_and_continue_goes_on_without_a_step(tmp_path):
+    bench = Stepped(tmp_path, program()).play(8)
+    bench.control.hold("by a limit", unloaded=True)
+    assert (bench.play(3).control.phase, abs(bench.force_N[-1]) < 50) == (Phase.HOLDING, True)
+    bench.control.proceed("the test")
+    assert bench.play(8).force_N[-200:].max() == pytest.approx(7600, rel=0.02)
+    assert (bench.control.phase, bench.devices.frame.tally_N[2] < 0.0026) == (Phase.RUNNING, True)
+
+
 def test_ramps_take_a_speed_and_histories_a_length(tmp_path):
     (tmp_path / "h.txt").write_text("0\n10\n-5\n5\n")
     steps = """first = [{ kind = "ramp", to = "0.1 mm", rate = "0.6 mm/min" }]
