@@ -85,6 +85,7 @@ class ReversalCounter:
             "cycle": np.arange(self._count + 2, self._count + 2 + count) // 2,
             "block": np.array([turn.place.block for turn in turns]),
             "command_N": np.array([turn.level_N for turn in turns]),
+            "command_mm": np.array([turn.level_mm for turn in turns]),
             "force_N": found.values[0],
         }
         for row, name in enumerate(self._columns, 1):

@@ -16,7 +16,7 @@ from daq_app.analysis.load_clock import LoadClock, place_of
 from daq_app.analysis.notch_life import BlockLoops, block_loops
 from daq_app.analysis.outlook import cycles_allowed
 from daq_app.arrays import Rows, row_count
-from daq_app.loading.plan import Plan, Position
+from daq_app.loading.plan import SHEDDING, Plan, Position
 from daq_app.mechanics.growth import GrowthCurve
 from daq_app.setup import FatigueTest
 from daq_app.state import Stateful
@@ -48,6 +48,7 @@ class LifeForecast(Stateful):
         else:
             self.warnings = self._start_with_growth(test, model, loops, earlier, guessed_law)
         self.warnings += [note for curve in earlier for note in curve.notes]
+        self.warnings += [SHEDDING] * bool(plan.stiffness_N_per_mm)
 
     @property
     def growth(self) -> "Life | None":

@@ -14,7 +14,7 @@ from daq_app.analysis.notch_life import initiation_life
 from daq_app.analysis.stress_life import stress_life
 from daq_app.arrays import Floats
 from daq_app.errors import InputError
-from daq_app.loading.plan import Plan, Stretch
+from daq_app.loading.plan import SHEDDING, Plan, Stretch
 from daq_app.loading.steps import plan_loading
 from daq_app.setup import FatigueTest, load_test
 from daq_app.setup.checks import crack_problems
@@ -154,6 +154,8 @@ def _models(test: FatigueTest, initiation: Life | None, growth: Life | None) -> 
 
 def _cautions(test: FatigueTest, initiation: Life | None, growth: Life | None, total: Life) -> Iterator[str]:
     """Why the total is not the length of the test."""
+    if test.loading.control == "displacement":
+        yield SHEDDING
     if initiation and not growth and test.specimen.geometry != "plain":
         yield f"The total is initiation alone: growth needs {_growth_lacks(test)}."
     if growth and not initiation and not test.specimen.precracked:

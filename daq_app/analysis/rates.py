@@ -70,6 +70,8 @@ def reduce_curve(
     if loops is None:
         loops = () if curve.run is None else _all_loops(curve.run)
     loads = measured_loads(loops, cycle, test.models.compression) or planned_loads(test, plan, cycle, length_mm)
+    if plan.stiffness_N_per_mm and not loads.measured:
+        raise InputError(problem(test.source, "loading.control", "ΔK needs the measured forces. Give the run itself"))
     if not (loads.range_N(_USUAL_EXPONENT) > 0).any():
         raise InputError(problem(test.source, "loading", "never opens the crack, so ΔK is zero"))
 

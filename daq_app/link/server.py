@@ -1,6 +1,7 @@
 """The runner's end of the link. Nothing that a client does can make the runner wait."""
 
 import hmac
+import math
 import secrets
 import threading
 import time
@@ -58,6 +59,7 @@ class LinkServer:
             raise
         self._requests: deque[Request] = deque()
         self._replies: deque[list[bytes]] = deque()
+        self._replied_at = -math.inf
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._serve, name="link", daemon=True)
         self._thread.start()
@@ -95,9 +97,9 @@ class LinkServer:
                 self._send_replies()
             for request in self.pending():
                 request.reply(False, "The test has ended.")
-            if self._replies:
-                self._send_replies()
-                time.sleep(_FLUSH_MS / 1000)  # a client drops an unread reply when its peer goes
+            self._send_replies()
+            # A client drops an unread reply when its peer goes.
+            time.sleep(max(self._replied_at + _FLUSH_MS / 1000 - time.monotonic(), 0.0))
 
     def _receive(self, frames: list[bytes]) -> None:
         reply = partial(self._queue_reply, frames[0])
@@ -119,6 +121,7 @@ class LinkServer:
     def _send_replies(self) -> None:
         while self._replies:
             self._commands.send_multipart(self._replies.popleft())  # a ROUTER drops what it cannot deliver
+            self._replied_at = time.monotonic()
 
 
 def _bind(socket: zmq.Socket[bytes]) -> int:

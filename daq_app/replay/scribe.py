@@ -18,7 +18,7 @@ Listener = Callable[[str, str], None]
 """Hears the kind and text of each event that the import adds."""
 
 NO_FORECAST: dict[str, Any] = {"remaining_cycles": None, "fan": None}
-_STORED = ("time_s", "cycle", "block", "command_N", "force_N", "strain", "displacement_mm", "clip_mm")
+_STORED = ("time_s", "cycle", "block", "command_N", "force_N", "strain", "displacement_mm", "clip_mm", "command_mm")
 
 
 class Scribe:

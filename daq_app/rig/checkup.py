@@ -101,7 +101,8 @@ def _program(test: FatigueTest, rig: RigSetup, plan: Plan) -> Iterator[Finding]:
     else:
         low, high = map(format_force, plan.force_range_N)
         allowed = f"{format_force(rig.frame.min_force_N)} to {format_force(rig.frame.max_force_N)}"
-        yield Finding("test", f"{low} to {high}, within the frame's {allowed}")
+        nominal = "nominally " * bool(plan.stiffness_N_per_mm)
+        yield Finding("test", f"{nominal}{low} to {high}, within the frame's {allowed}")
 
 
 def _limits(test: FatigueTest, plan: Plan) -> Iterator[Finding]:

@@ -195,7 +195,8 @@ class Control:
         return analysis.doubt if due or (plan.follows_crack and any(step.law for step in steps)) else ""
 
     def _note_step(self, stretch: Stretch) -> None:
-        low_kN, high_kN = stretch.levels_N.min() / 1000, stretch.levels_N.max() / 1000
+        stiffness = self.parts.plan.stiffness_N_per_mm
+        low, high = stretch.levels_N.min() / (stiffness or 1000), stretch.levels_N.max() / (stiffness or 1000)
         cycles = f"{stretch.cycles:,.0f} cycle{'s' * (stretch.cycles != 1)}"
-        self.observer.event("step", f"{stretch.label}: {cycles}, {low_kN:.4g} to {high_kN:.4g} kN")
+        self.observer.event("step", f"{stretch.label}: {cycles}, {low:.4g} to {high:.4g} {'mm' if stiffness else 'kN'}")
         self.observer.waveforms.request("step", self.observer.counter.cycles)

@@ -26,7 +26,6 @@ from daq_app.runner.parts import Parts
 from daq_app.runner.warm import warm_up
 from daq_app.setup import FatigueTest, RigSetup, check_fit
 from daq_app.setup.messages import refuse
-from daq_app.setup.units import format_force
 from daq_app.status import Status
 from drivers.contracts import BridgeDaq, DeviceError, GeneratorFrame, StreamedFrame
 
@@ -82,7 +81,7 @@ class Runner:
     @property
     def summary(self) -> str:
         """What a person agrees to before load is applied."""
-        low, high = map(format_force, self._plan.force_range_N)
+        low, high = map(self._plan.shown, self._plan.force_range_N)
         place = f", from cycle {self._past.status.cycles:,} on" if self._past else ""
         return f'"{self.test.name}" will load "{self._rig.name}" between {low} and {high}{place}.'
 

@@ -1,12 +1,14 @@
 """A whole test file."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Literal, get_args
 
-from pydantic import Field, PrivateAttr, ValidationInfo, field_validator
+from pydantic import Field, PrivateAttr, ValidationError, ValidationInfo, ValidatorFunctionWrapHandler, field_validator
 
 from daq_app.arrays import Floats
 from daq_app.setup.fields import Count, Document, Length, Number, Section
+from daq_app.setup.levels import read_as_lengths
 from daq_app.setup.limits import Limits
 from daq_app.setup.loading import HistoryStep, Loading
 from daq_app.setup.material import Material
@@ -65,6 +67,16 @@ class FatigueTest(Document):
     recording: Recording = Recording()
     forecast: Forecasting = Forecasting()
     _earlier: dict[str, Path | Floats] = PrivateAttr(default_factory=dict)
+
+    @field_validator("limits", mode="wrap")
+    @classmethod
+    def _in_the_mode(cls, limits: object, read: ValidatorFunctionWrapHandler, info: ValidationInfo) -> object:
+        loading = info.data.get("loading")
+        if loading is None:  # which is refused, and leaves the mode unknown
+            with suppress(ValidationError), read_as_lengths(1.0):
+                return read(limits)
+        with read_as_lengths(loading.stiffness_N_per_mm if loading else None):
+            return read(limits)
 
     @field_validator("models")
     @classmethod

@@ -5,7 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from daq_app.setup import units
-from daq_app.setup.fields import Count, Force, Number, PositiveForce, Section, quantity
+from daq_app.setup.fields import Count, Force, Number, Section, quantity
+from daq_app.setup.levels import Displacement, PositiveLevel
 
 Action = Literal["warn", "hold", "unload", "stop"]
 
@@ -16,7 +17,6 @@ _GROWTH_RATE = units.Dimension(
     {f"{unit}/cycle": size for unit, size in units.LENGTH.common.items()},
     open_ended=False,
 )
-_Displacement = Annotated[float, quantity(units.LENGTH, positive=False)]
 _Strain = Annotated[Number, Field(gt=-1, lt=1)]
 _Share = Annotated[Number, Field(gt=0, lt=1)]
 
@@ -48,8 +48,8 @@ class ForceLimit(_Band):
 
 
 class DisplacementLimit(_Band):
-    min_mm: _Displacement | None = None
-    max_mm: _Displacement | None = None
+    min_mm: Displacement | None = None
+    max_mm: Displacement | None = None
 
     @property
     def bounds(self) -> tuple[float | None, float | None]:
@@ -66,7 +66,7 @@ class StrainLimit(_Band):
 
 
 class ControlErrorLimit(Section):
-    max_N: PositiveForce
+    max_N: PositiveLevel
     action: Action = "stop"
 
 

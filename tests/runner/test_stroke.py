@@ -5,7 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from daq_app import InputError, open_run
+from daq_app import InputError, open_run, predict
+from daq_app.analysis.curve import Curve
+from daq_app.analysis.rates import reduce_curve
 from daq_app.loading.follower import Follower
 from daq_app.loading.steps import plan_loading
 from daq_app.runner.checkpoint import Past
@@ -47,6 +49,8 @@ def test_it_starts_from_the_position_found_plays_the_lengths_and_returns_there(t
     reversals, samples = bench.table("reversals"), bench.table("waveforms/samples")
     assert reversals["displacement_mm"][:78] == pytest.approx([12.6, 12.52] * 39, abs=0.002)
     assert np.isnan(reversals["command_N"]).all()
+    assert reversals["command_mm"][:78] == pytest.approx([12.6, 12.52] * 39, abs=1e-4)
+    assert "loading.block[1]: 20 cycles, 0.02 to 0.1 mm" in bench.told("step")
     assert "command_N" not in samples
     assert np.nanmax(np.abs(samples["command_mm"] - samples["displacement_mm"])) < 0.008
     assert samples["command_mm"][-1] == pytest.approx(12.5, abs=1e-4)
@@ -82,6 +86,7 @@ block = [{ kind = "history", file = "h.txt", peak = "0.002 in", floor = "-0.01 m
         (CYCLES, RIG, r'block\[1\].max: "0.1 mm" is a length, and control = "force" needs a force'),
         (program(CYCLES.replace("20 ", '20, rate = "5 kN/s"')), RIG, r"block\[1\].rate: .* needs a speed"),
         ('control = "displacement"\n' + CYCLES, RIG, "needs a stiffness"),
+        (program() + '[limits]\ncontrol_error = { max = "1 kN" }', RIG, "control_error.max: .* needs a length"),
         ('stiffness = "5 kN/mm"\n' + STEADY, RIG, "loading.stiffness: does nothing"),
         (program(CYCLES.replace("0.1 ", "0.01 ")), RIG, "0.01 mm is not above min, 0.02 mm"),
         (program('block = [{ kind = "k-control", delta_k = "15 MPa√m" }]'), RIG, "k-control step, which sets forces"),
@@ -129,6 +134,7 @@ def test_nothing_moves_if_the_program_would_leave_the_stroke_from_where_it_stand
     ("limits", "row", "change", "words"),
     [
         ("", 1, lambda mm: mm + 0.05, "the displacement is more than 0.025 mm from the command"),
+        ('control_error = { max = "0.01 mm" }', 1, lambda mm: mm + 0.015, "more than 0.01 mm from the command"),
         ("", 1, lambda mm: mm * np.nan, "the displacement channel gives no number"),
         ('missed_peaks = { action = "stop" }', 1, lambda mm: 0.9 * mm, "missed peaks"),
         ("", 0, lambda N: 1.3 * N, "force beyond the program"),
@@ -200,10 +206,21 @@ def test_the_record_keeps_the_zero_through_a_resume(tmp_path):
     status = Runner(past.test, past.rig, folder, speed=math.inf, seed=past.seed, past=past).run()
     assert (status.reason, status.cycles) == ("reached 2 blocks", 40)
     run = open_run(folder)
+    assert sum("on the short side" in text for text in run.read("events")["text"]) == 1
     assert run.checkpoint["trends"]["zero_mm"] == past.state["trends"]["zero_mm"] != 0
     samples = run.read("waveforms/samples")
     assert np.isnan(samples["command_N"]).all()
     assert np.nanmax(samples["command_mm"]) == pytest.approx(0.1, abs=1e-4)
+
+
+def test_the_prediction_of_the_example_says_that_it_takes_the_force_as_constant():
+    assert any("on the short side" in text for text in predict(shipped("tests/displacement.toml")).warnings)
+
+
+def test_no_growth_rate_is_set_against_a_nominal_force():
+    test = load_test(shipped("tests/displacement.toml"))
+    with pytest.raises(InputError, match="needs the measured forces"):
+        reduce_curve(test, plan_loading(test), Curve(1000.0 * np.arange(20), np.linspace(20, 25, 20), source="a.csv"))
 
 
 def test_a_listener_never_gives_a_nominal_force_as_the_command(tmp_path):

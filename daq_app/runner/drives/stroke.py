@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from daq_app.arrays import Floats
-from daq_app.loading.plan import SHEDDING, Plan
+from daq_app.loading.plan import Plan
 from daq_app.loading.timeline import Turn
 from daq_app.runner.limits import FORCE_MARGIN
 from daq_app.runner.tape import Tape
@@ -75,7 +75,7 @@ class Stroke:
             raise DeviceError(f"from where the actuator stands, {cause}")
         if not self._resumed:
             text = f"The test's zero is at {zero_mm:z.4f} mm, where the force is {format_force(round(means[0]))}"
-            self._notes += [("step", text), ("warning", SHEDDING)]
+            self._notes.append(("step", text))
         self.zero_mm, self._found_mm, self._found_N = zero_mm, found_mm, float(means[0])
         self._found_level_N = away_mm * self._stiffness
         return self._found_level_N
