@@ -8,7 +8,17 @@ os.environ["QT_QPA_PLATFORM"] = "offscreen"
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
-IN_REAL_TIME = ("drivers/", "contracts/", "campaign/", "link/", "emulated", "test_import", "test_generator", "test_notices", "_window")
+IN_REAL_TIME = (
+    "drivers/",
+    "contracts/",
+    "campaign/",
+    "link/",
+    "emulated",
+    "test_import",
+    "test_generator",
+    "test_notices",
+    "_window",
+)
 
 
 def pytest_collection_modifyitems(items):
