@@ -130,7 +130,7 @@ class Analysis(Stateful):
 
     def revise(self, test: FatigueTest) -> None:
         """The same test with another `[stop]`."""
-        self._forecast_due_s, self._forecast_cycle = 0.0, -1
+        self._forecast, self._forecast_due_s, self._forecast_cycle = None, 0.0, -1
         for stage in (self.life, self.stress):
             if stage is not None:
                 stage.revise(test)
@@ -152,7 +152,9 @@ class Analysis(Stateful):
             damage = self.stress.damage if self.stress else self.loops.damage_sum
             values |= self.loops.readouts() | {"damage": damage if math.isfinite(damage) else None}
         if (forecast := self._forecast) and not self._failed:
-            values["remaining_cycles"] = {"p05": forecast.p05, "p50": forecast.p50, "p95": forecast.p95}
+            since = self._position.cycles - self._forecast_cycle
+            band = {"p05": forecast.p05, "p50": forecast.p50, "p95": forecast.p95}
+            values["remaining_cycles"] = {name: max(left - since, min(left, 1.0)) for name, left in band.items()}
             values["fan"] = forecast.fan
         return values
 
