@@ -11,7 +11,7 @@ import pytest
 from tests.benchmarks.harness import judge
 from tests.cases import argv, write_test
 
-SIZE_MB = int(os.environ.get("IMPORT_MB", "200"))
+SIZE_MB = int(os.environ.get("IMPORT_MB", "1000"))
 ROWS, PER_CYCLE = 20_000, 100
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads time and memory from wait4")
 
@@ -53,6 +53,6 @@ def test_an_import_takes_bounded_memory_and_linear_time(tmp_path):
     times = {"import": long_s, "of which start and end": start_s, "pandas": pandas_s}
     judge(f"Peak memory of import on {SIZE_MB} MB", {}, peak_mb, "MB", most=500)
     judge("Importing ten times as much", {"long": long_s, "short": short_s}, long_s / short_s, most=13)
-    judge(f"The whole import of {SIZE_MB} MB, beside pandas reading it", times, pandas_s / long_s, least=0.25)
+    judge(f"The whole import of {SIZE_MB} MB, beside pandas reading it", times, pandas_s / long_s, least=0.5)
     times = {"import": long_s - start_s, "pandas": pandas_s - pandas_start_s}
     judge("The same, without the start and end of either", times, times["pandas"] / times["import"], least=0.5)
