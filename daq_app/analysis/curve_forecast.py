@@ -37,7 +37,10 @@ class Forecaster:
 
     def __init__(self, test: FatigueTest, plan: Plan, earlier: Sequence[Curve] = ()) -> None:
         if plan.follows_crack:
-            raise InputError(f"{test.source}: under K control or with a precrack, only a running test has a forecast.")
+            raise InputError(
+                f"{test.source}: under K control or with a precrack, only a running test has a forecast. For a table "
+                "that begins after the precrack, give specimen.initial_crack_length in place of that step."
+            )
         self._guessed = test.material.paris is None
         self._test, self._plan = test, plan
         if self._guessed:

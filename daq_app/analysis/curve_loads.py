@@ -64,7 +64,7 @@ def planned_loads(test: FatigueTest, plan: Plan, cycle: Floats, length_mm: Float
     once += [
         (float(np.interp(trigger.crack_length_mm, reached_mm, cycle, left=0.0)), trigger.stretches)
         for trigger in plan.when
-        if trigger.crack_length_mm <= reached_mm[-1]
+        if trigger.stretches and trigger.crack_length_mm <= reached_mm[-1]
     ]
     in_blocks, drive, peak_N = cycle, np.zeros((len(cycle) - 1, len(EXPONENTS))), np.zeros(len(cycle) - 1)
     for start, stretches in once:

@@ -43,7 +43,8 @@ class GrowthModel:
         crack = GrowingCrack(self.geometry, self.law, self.start_mm, end_mm)
         block = loads_of(self.plan.block, repeated=True)
         interludes = [(self.start_mm, self.first)] if self.first else []
-        interludes += [(t.crack_length_mm, t.stretches) for t in self.plan.when if t.crack_length_mm < self.final_mm]
+        reached = [trigger for trigger in self.plan.when if trigger.crack_length_mm < self.final_mm]
+        interludes += [(trigger.crack_length_mm, trigger.stretches) for trigger in reached if trigger.stretches]
         outside = 0.0
         for length_mm, stretches in interludes:
             if not crack.repeat(block, length_mm):

@@ -18,7 +18,7 @@ _LONGEST_CYCLES = 1e15
 
 @dataclass(frozen=True)
 class Interlude:
-    """The steps of a `when`."""
+    """The steps of a `when`. One that only waits or holds has no cycles."""
 
     length_mm: float
     cycles: float
@@ -53,7 +53,7 @@ class Schedule:
             if interlude.length_mm < reached_mm[-1]:
                 start = np.interp(interlude.length_mm, reached_mm, cycle, left=0.0)
                 played = np.clip(cycle - start, 0.0, interlude.cycles)
-                place, inserted = place - played, inserted + interlude.drive * played / interlude.cycles
+                place, inserted = place - played, inserted + interlude.drive * played / (interlude.cycles or 1)
                 begun += 1
         blocks, within = divmod(float(place[-1]), self.plan.cycles_per_block)
         position = Position(round(cycle[-1]), max(int(blocks) + 1, 0), within, begun)

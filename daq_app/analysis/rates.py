@@ -69,9 +69,8 @@ def reduce_curve(
     cycle, length_mm = _cracked_part(test, curve, method)
     if loops is None:
         loops = () if curve.run is None else _all_loops(curve.run)
-    loads = measured_loads(loops, cycle, test.models.compression) or planned_loads(test, plan, cycle, length_mm)
-    if plan.stiffness_N_per_mm and not loads.measured:
-        raise InputError(problem(test.source, "loading.control", "ΔK needs the measured forces. Give the run itself"))
+    if (loads := measured_loads(loops, cycle, test.models.compression)) is None:
+        curve, cycle, length_mm, loads = _as_planned(test, plan, curve, method)
     if not (loads.range_N(_USUAL_EXPONENT) > 0).any():
         raise InputError(problem(test.source, "loading", "never opens the crack, so ΔK is zero"))
 
@@ -116,14 +115,33 @@ def _all_loops(run: Run) -> Iterator[Rows]:
         yield run.read("loops", start, start + _CHUNK_ROWS, LOOP_COLUMNS)
 
 
-def _cracked_part(test: FatigueTest, curve: Curve, method: Method) -> tuple[Floats, Floats]:
+def _as_planned(test: FatigueTest, plan: Plan, curve: Curve, method: Method) -> tuple[Curve, Floats, Floats, Loads]:
+    """The readings whose forces the test file gives, with those forces. It gives none that follow the crack."""
+    precracks = {at: step.law.end_mm for at, step in enumerate(plan.first) if step.law and step.law.ends_step}
+    plan = replace(plan, first=plan.first[max(precracks, default=-1) + 1 :])
+    if plan.stiffness_N_per_mm or plan.follows_crack:
+        key, control = ("loading.control", "displacement") if plan.stiffness_N_per_mm else ("loading", "K")
+        cause = f"under {control} control, ΔK needs the measured forces. Give the run itself"
+        raise InputError(problem(test.source, key, cause))
+    precrack_mm = max(precracks.values(), default=0.0)
+    cycle, length_mm = _cracked_part(test, curve, method, precrack_mm)
+    begun = 0.0
+    if curve.length_mm[0] < precrack_mm:
+        begun = float(np.interp(precrack_mm, np.maximum.accumulate(curve.length_mm), curve.cycle))
+        note = f"{curve.source}: the precrack's forces are not known, so lengths under {precrack_mm:g} mm give no rate."
+        curve = replace(curve, notes=(*curve.notes, note))
+    return curve, cycle, length_mm, planned_loads(test, plan, cycle - begun, length_mm)
+
+
+def _cracked_part(test: FatigueTest, curve: Curve, method: Method, precrack_mm: float = 0.0) -> tuple[Floats, Floats]:
     """The cycles that a notch takes to crack are not growth."""
     specimen = test.specimen
     start_mm = 0.0 if specimen.precracked else specimen.notch_depth_mm + test.models.initiation_extension_mm
+    what, start_mm = ("the precrack", precrack_mm) if precrack_mm > start_mm else ("initiation", start_mm)
     cracked = np.maximum.accumulate(curve.length_mm) >= start_mm
     count = int(cracked.sum())
     if count < READINGS[method]:
-        past = "" if cracked.all() else f" past initiation at {start_mm:g} mm"
+        past = "" if cracked.all() else f" past {what} at {start_mm:g} mm"
         hint = " --method secant needs only 2." if count >= READINGS["secant"] else ""
         raise InputError(
             f"{curve.source}: too few points for a rate: it has {count}{past}, and the {method} method needs "

@@ -39,6 +39,12 @@ def test_bands_are_honest_on_virklers_panels(shared, tmp_path, case, error, widt
     assert found[2] <= width
 
 
+def test_a_pause_at_a_crack_length_changes_no_forecast(tmp_path):
+    pause = 'when = [{ crack_length = "11 mm", steps = [{ kind = "wait" }] }]\n'
+    paused = forecaster(tmp_path, STEADY + pause + STOP + LAW).of(curve(100_000)).remaining
+    assert paused.p50 == pytest.approx(forecaster(tmp_path).of(curve(100_000)).remaining.p50)
+
+
 def test_bands_hold_on_the_simulated_rig(tmp_path):
     outcome = run_specimen(tmp_path, seed=1)
     assert outcome.held.sum() >= 2

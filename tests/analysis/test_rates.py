@@ -57,6 +57,24 @@ def test_steps_played_once_count_where_they_fall(tmp_path):
     assert found.rate_mm == pytest.approx(1e-7 * found.delta_k**3, rel=0.01)
 
 
+def test_a_pause_at_a_crack_length_changes_no_rate(tmp_path):
+    pause = 'when = [{ crack_length = "11 mm", steps = [{ kind = "wait" }] }]\n'
+    assert_true_law(reduced(panel(tmp_path, STEADY + pause), curve_under(np.full(90_000, 20e3))))
+
+
+def test_a_table_is_reduced_only_where_its_forces_do_not_follow_the_crack(tmp_path):
+    ranges_N = np.repeat([30e3, 20e3], [10_000, 60_000])
+    end_mm = grown(ranges_N)[10_000]
+    precrack = f'first = [{{ kind = "precrack", crack_length = "{end_mm} mm", k_max = "9 MPa m^0.5" }}]\n'
+    found = reduced(panel(tmp_path, STEADY + precrack), curve_under(ranges_N))
+    assert_true_law(found)
+    assert found.length_mm.min() > end_mm
+    assert "precrack" in found.notes[0]
+    controlled = 'block = [{ kind = "k-control", delta_k = "12 MPa m^0.5" }]\n[stop]\ncrack_length = "40 mm"\n'
+    with pytest.raises(InputError, match="under K control, ΔK needs the measured forces"):
+        reduced(panel(tmp_path, controlled), curve_under(ranges_N))
+
+
 def test_a_panel_is_valid_until_its_net_stress_is_four_fifths_of_yield(tmp_path):
     test = panel(tmp_path, STEADY + '[material]\nyield_strength = "100 MPa"\n')
     found = reduced(test, curve_under(np.full(150_000, 20e3)))
