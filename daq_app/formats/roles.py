@@ -25,6 +25,8 @@ def guess(name: str, unit: str) -> tuple[Role, Extreme | None, int] | None:
     whole, head = words(name), words(re.sub(r"\(.*\)", " ", name[:200]))
     head = re.sub(r"load line|load point", "", head).strip()
     quantity = found[0] if (found := measure(unit)) else None
+    if unit.casefold() == "n" and vocabulary.COUNT_OF_CYCLES.fullmatch(head):
+        quantity = None  # in `Cycles (N)`, N is the symbol and not newtons
     if vocabulary.NOT_MEASURED.search(whole) or is_other_unit(unit):
         return None
     roles: tuple[Role, ...] = ("strain", "force", "displacement", "time", "cycle")
@@ -61,7 +63,7 @@ def guess(name: str, unit: str) -> tuple[Role, Extreme | None, int] | None:
 def _scope(role: Role, head: str, whole: str) -> int:
     """A count or a time over the whole test outranks one within a step or a cycle."""
     if vocabulary.WHOLE_TEST.search(head):
-        return 1 if head == whole and not head.endswith((" count", "usanzahl", "uszahl", "zahler")) else -1
+        return 1 if head == whole and not vocabulary.COUNTER.search(head) else -1
     if role == "time":
         return -2 if vocabulary.NAMES["cycle"][0][0].search(head) or "step" in head else 0
     return -1 if vocabulary.PART_OF_TEST.search(head) else 0

@@ -20,6 +20,7 @@ QUANTITY_OF: dict[Role, Quantity] = {
     "displacement": "length",
     "crack_length": "length",
 }
+_PLAIN_COUNTS = ("", "-", "1", "#", "n", "nf", "no", "ssp", "anzahl", "nombre", "recuento", "conteggio", "liczba")
 _SCALED = re.compile(
     r"[x×*·/(\[]\s*(?:(?P<thousands>1[,. ]?000|10\s*(?:\^|\*\*)\s*3|10³|1e\+?0?3|k|thousands?|tausend|milliers)"
     r"|1(?:[,. ]?000){2}|10\s*(?:\^|\*\*)\s*6|10⁶|1e\+?0?6|millions?|mio)\s*(?:cycles\s*)?[()\]]",
@@ -55,7 +56,7 @@ class Column(Channel):
             raise self.source.error(
                 f'column "{self.name}" seems to count {many} of cycles. Give {meant} if it does, or else {plain}.'
             )
-        if quantity == "cycle" and self.unit.casefold() in ("", "-", "1", "n", "#"):
+        if quantity == "cycle" and self.unit.casefold() in _PLAIN_COUNTS:
             return self.values
         cause = f'is in "{self.unit}", which is not a unit of {quantity or "ours"}' if self.unit else "has no unit"
         example = self.source.option("unit", USUAL_UNIT[quantity] if quantity else "UNIT", self.role or self.name)

@@ -22,6 +22,10 @@ def _any(alternatives: str) -> re.Pattern[str]:
 
 
 CRACK = _any("crack* riss* anriss* fissur* grieta* fisura* cricc* fessur* peknie* szczelin*")
+COUNT_OF_CYCLES = _any(
+    "(?:(?:number|no|nombre|numero|anzahl|liczba|total|load|fatigue|elapsed|of|de|di|der)_){0,4}"
+    "(?:cycles?|*zyklen*|zyklus|lastwechsel*|lastspiel*|schwingspiel*|cicl[oi]s?|cykl[ei]?)(?:_count|_number)?"
+)
 HALF_CYCLES = _any("segment* half_cycles? reversals? halbzykl*")
 
 # The first pattern that matches gives the rank. A higher rank wins its role; a negative one is plainly second best.
@@ -35,6 +39,7 @@ NAMES: dict[Role, tuple[tuple[re.Pattern[str], int], ...]] = {
         (_any("segment* reversals?"), -1),
     ),
     "force": (
+        (_any("^(?:compressive|flexure|flexural)_(?:load|force)$"), -1),  # Bluehill derives these
         (_any("*force forces load loads loadcell *kraft (?:ober|unter|pruf|axial)?last charge effort fuerza carga"), 0),
         (_any("forza carico sila sily obciazenie ^[fp](?:_?m(?:ax|in))?$"), 0),
     ),
@@ -46,7 +51,7 @@ NAMES: dict[Role, tuple[tuple[re.Pattern[str], int], ...]] = {
         (_any("^(?:tensile|compressive|flexure|flexural)_(?:displacement|extension)"), -1),  # Bluehill derives these
         (_any("displacement displ? position stroke crosshead *weg verschiebung deplacement course traverse"), 0),
         (_any("desplazamiento posicion carrera recorrido spostamento posizione corsa przemieszczeni* pozycja"), 0),
-        (_any("polozenie droga ^extension$"), 0),
+        (_any("polozenie droga cruceta traversa ^extension$"), 0),
         (_any("lvdt extension deflection elongation allongement alargamiento allungamento wydluzenie estensione"), -1),
         (_any("verlangerung verformung deformation deformacion deformazione extens[io]*met*"), -2),
     ),
@@ -57,17 +62,24 @@ NAMES: dict[Role, tuple[tuple[re.Pattern[str], int], ...]] = {
     ),
 }
 WHOLE_TEST = _any("total* gesamt* running laufzeit totaux calkowit* laczn* cumul*")
-PART_OF_TEST = _any("elapsed verstrichen* abgelaufen* ecoule* transcurrid* trascors* step schritt* block* loop etape")
+PART_OF_TEST = _any(
+    "elapsed verstrichen* abgelaufen* vergangen* ecoule* transcurrid* trascors* uplyn* step schritt* block* loop etape"
+)
+# WaveMatrix's "Total Cycle Count" is a waveform's own counter, beside the test's "Total Cycles".
+COUNTER = _any("count$ *usanzahl$ *uszahl$ *zahler$ anzahl compte comptage recuento conteggio licznik")
 
 NOT_MEASURED = _any(
-    "command* cmd set_?point* set demand target desired reference ref drive *sollwert soll* befehl* vorgabe* consigne "
-    "consigna comando mando orden referencia objetivo riferimento impostat* zadan* nastaw* "
+    "*command* cmd *set_?point* setpt set sp$ demand* dmd request* programmed target desired reference ref drive "
+    "control_signal *sollwert* soll* *soll befehl* *vorgabe* fuhrungs* consigne cible programmee consigna comando "
+    "mando orden referencia objetivo desead[ao] programad[ao] riferimento impostat* richiest[ao] programmat[ao] "
+    "zad zadan* nastaw* docelow* "
     "error err *fehler erreur errore blad uchyb limit* grenz*"
 )
 DERIVED = _any(
     "rate speed velocity *geschwindigkeit vitesse velocidad velocita predkosc energ* frequen* amplitud* ampiezza range "
     "mean mittel(?:wert|last|kraft) moyenne media srednia *schwingbreite delta ratio stiffness steifigkeit "
-    "remaining per at temperat* std sigma uncertainty"
+    "remaining per at temperat* std sigma uncertainty rms peak_(?:to_)?peak spitze_spitze crete_a_crete pico_a_pico "
+    "picco_(?:a_)?picco niveau_moyen nivel_medio livello_medio mittlerer_pegel"
 )
 NOT_A_CRACK_LENGTH = _any(
     "extension growth increment opening mouth angle rate delta da std sigma uncertainty 2_a "

@@ -15,7 +15,9 @@ _STRESS_PER_FORCE = Dimension("stress per force", "MPa/N", "11.2 MPa/kN", {"MPa/
 _K_PER_FORCE = Dimension(
     "stress intensity per force", "MPa m^0.5/N", "2.1 MPa m^0.5/kN", {"MPa m^0.5/kN": 1e-3, "MPa m^0.5/N": 1}
 )
-_ANGLE = Dimension("plane angle", "deg", "30 deg", {"deg": 1, "°": 1, "rad": 180 / math.pi}, open_ended=False)
+_ANGLE = Dimension(
+    "plane angle", "deg", "30 deg", {"deg": 1, "degrees": 1, "°": 1, "rad": 180 / math.pi}, open_ended=False
+)
 
 _StressPerForce = Annotated[float, quantity(_STRESS_PER_FORCE, positive=True)]
 _Kt = Annotated[Number, Field(ge=1, le=100)]

@@ -115,7 +115,9 @@ def _product(unit: str) -> Any:
     import pint
 
     text = _ROOT.sub(r"√\1", unit).replace("**", "^").replace("²", "^2")
-    text = re.sub(r"\^?(?:\(1/2\)|1/2|0,5|½)", "^0.5", text)
+    text = re.sub(r"\^?(?:\(1/2\)|1/2|0,5|½)|(?<=[a-z])0\.5", "^0.5", text)
+    text = re.sub(r"\^(?:\(3/2\)|3/2)", "^1.5", re.sub(r"(?<=[a-z])2$", "^2", text))
+    text = re.sub(r"(?<=[a-z])[-.](?=[A-Za-z√])", " ", text)
     product, position = _registry().Quantity(1.0), 0
     while position < len(text):
         factor = _FACTOR.match(text, position)

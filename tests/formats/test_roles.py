@@ -5,9 +5,9 @@ from daq_app.errors import InputError
 HEADINGS = {
     "time": "Running Time (Sec)|Prüfzeit [s]|Temps total (s)|Tiempo (s)|Tempo di prova (s)|Czas [s]|t/ms|time_s",
     "cycle": "Cycle Count|Gesamtzyklen|Lastwechsel|Nombre de cycles|Ciclos totales|Cicli|Liczba cykli|N|"
-    "Load cycles|Ciclos de carga|Ch 1 Count (segments)",
+    "Load cycles|Ciclos de carga|Ch 1 Count (segments)|Cycles (N)|Lastspielzahl N|Numero di cicli [n]",
     "force": "Axial Force (kip)|Standardkraft [N]|Charge (daN)|Carga (kgf)|Forza (kN)|SIŁA [KN]|Obciążenie|"
-    "P (lbf)|FZ (kN)",
+    "P (lbf)|FZ (kN)|Cycle load (N)|Compressive load (N)",
     "strain": "Axial Strain (%)|Dehnung (mm/mm)|Déformation (%)|Deformación|Deformazione (%)|Odkształcenie|SG1 (µε)",
     "displacement": "Stroke (in)|Traversenweg (mm)|Déplacement|Posición (mm)|Spostamento|Przemieszczenie|"
     "Load line displacement|Déformation (mm)",
@@ -16,7 +16,9 @@ HEADINGS = {
     None: "Axial Force Command (kN)|Load Setpoint (kN)|Kraft Sollwert (kN)|Consigne force (N)|Fuerza consigna (N)|"
     "Comando carico (N)|Siła zadana (kN)|Load(8800:Command) (kN)|Axial Force Abs. Error (N)|Force Amplitude (kN)|"
     "Load Rate (kN/s)|Strain rate|Stress (MPa)|Torque (N·m)|Crack extension (mm)|Crack opening (mm)|da/dN (mm/cycle)|"
-    "Gauge length (mm)|Stiffness (N/mm)|Temperature (°C)|Humidity (%)|Load ratio|Load step|stiffness_N_mm",
+    "Gauge length (mm)|Stiffness (N/mm)|Temperature (°C)|Humidity (%)|Load ratio|Load step|stiffness_N_mm|"
+    "Fsoll (kN)|Kraftvorgabe (kN)|Force demandée (N)|Carga programada (N)|Load SP (kN)|FORCECOMMAND (kN)|"
+    "Load:Peak to Peak (kN)|Charge:Niveau moyen (kN)",
 }
 
 
@@ -39,6 +41,19 @@ def test_extremes_of_a_cycle_are_told_from_samples(read, header):
     table = read(f"{header}\n9;1\n")
     assert [table.require("force", extreme).converted()[0] for extreme in ("max", "min")] == [9000, 1000]
     assert table.find("force") is None
+
+
+@pytest.mark.parametrize(
+    ("header", "role"),
+    [
+        ("Ciclos totales;Recuento total de ciclos", "cycle"),
+        ("Cycles (N);Step", "cycle"),
+        ("Zyklen (Anzahl);Schritt", "cycle"),
+        ("Load (N);Compressive load (N)", "force"),
+    ],
+)
+def test_the_first_of_these_columns_is_the_one_meant(read, header, role):
+    assert read(f"{header}\n9;1\n").require(role).converted().tolist() == [9]
 
 
 def test_two_forces_need_a_choice(read):
