@@ -36,10 +36,10 @@ class Forecaster:
     """For any number of curves of one test. `notes` hold for them all. Raises InputError, as does `of`."""
 
     def __init__(self, test: FatigueTest, plan: Plan, earlier: Sequence[Curve] = ()) -> None:
-        if plan.follows_crack:
+        if plan.follows_crack and (earlier or test.material.paris is None):
             raise InputError(
-                f"{test.source}: under K control or with a precrack, only a running test has a forecast. For a table "
-                "that begins after the precrack, give specimen.initial_crack_length in place of that step."
+                f"{test.source}: under K control or with a precrack, a forecast needs [material.paris], and takes no "
+                "earlier curves."
             )
         self._guessed = test.material.paris is None
         self._test, self._plan = test, plan
@@ -51,7 +51,7 @@ class Forecaster:
         if live.growth is None:
             raise InputError(f"{test.source}: a crack curve gives no forecast for this test. {live.warnings[0]}")
         self._life, self._untested = live.growth, live.growth.state()
-        self._taught = len(earlier) + len(test.earlier_curves) > len(self._life.unused)
+        self._taught = len(earlier) + len(test.earlier_curves) > len(self._life.unused) and not plan.follows_crack
         self.notes = list(live.warnings)
         if self._guessed:
             self.notes.append(f"{test.source} has no [material.paris], so a law is fitted to the growth so far.")
@@ -100,6 +100,8 @@ class Forecaster:
 
     def _measured(self, curve: Curve) -> tuple[Floats | None, float]:
         """A run's drive at each point, and its damage sum."""
+        if self._plan.follows_crack:
+            return None, math.nan
         if not same_loads(curve, self._plan):
             raise InputError(f"{curve.source}: its loads differ from those of {self._test.source}. Give its own test.")
         if curve.run is None or not (rows := curve.run.length("loops")):

@@ -45,15 +45,16 @@ class LifeForecast(Stateful):
             self.warnings = self._start_without_growth(test, plan, loops)
         elif plan.follows_crack:
             self.warnings = self._start_under_k(test, model)
+            self.warnings += ["Under K control or with a precrack, earlier specimens are not used."] * bool(earlier)
         else:
             self.warnings = self._start_with_growth(test, model, loops, earlier, guessed_law)
         self.warnings += [note for curve in earlier for note in curve.notes]
         self.warnings += [SHEDDING] * bool(plan.stiffness_N_per_mm)
 
     @property
-    def growth(self) -> "Life | None":
+    def growth(self) -> "Life | KLife | None":
         """None where the forecast has no growth stage."""
-        return self._life if isinstance(self._life, Life) else None
+        return self._life if isinstance(self._life, Life | KLife) else None
 
     def _start_without_growth(self, test: FatigueTest, plan: Plan, loops: BlockLoops) -> list[str]:
         if test.specimen.geometry == "plain":

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from daq_app.analysis.curve import Curve
 from daq_app.analysis.growth_belief import DRAWS, GrowthBelief
 from daq_app.analysis.growth_model import GrowthModel, loads_of
 from daq_app.analysis.growth_prior import Bins, growth_prior
@@ -88,6 +89,8 @@ class KLife(Stateful):
 
     def __init__(self, test: FatigueTest, plan: Plan, model: GrowthModel, growth: KGrowth) -> None:
         self.can_tell = test.specimen.precracked
+        self.model = model
+        self.unused: list[str] = []
         self._plan, self._growth = plan, growth
         self._toughness = model.toughness_MPa_sqrt_m
         bins = Bins(GrowthCurve(growth.length_mm, growth.cycles))
@@ -98,6 +101,25 @@ class KLife(Stateful):
     def revise(self, test: FatigueTest) -> None:
         self._stop = test.stop
         self._last_mm = min(test.stop_length_mm or math.inf, float(self._growth.length_mm[-1]))
+
+    @property
+    def stretches_seen(self) -> int:
+        return len(self._belief.track.stretches)
+
+    @property
+    def stalled(self) -> bool:
+        return bool(self._belief.wait().any())
+
+    def replay(self, curve: Curve, measured_drive: Floats | None = None, damage: float = math.nan) -> Position:
+        """In place of feeding: a whole curve. The blocks begin where it reaches the end of the precrack."""
+        for cycle, length_mm in zip(curve.cycle.tolist(), curve.length_mm.tolist(), strict=True):
+            self.feed_crack(round(cycle), length_mm, length_mm >= self.model.start_mm)
+        cycles, lengths_mm = round(curve.cycle[-1]), np.maximum.accumulate(curve.length_mm)
+        if lengths_mm[-1] < self._growth.precrack_mm:
+            return Position(cycles)
+        in_blocks = curve.cycle[-1] - np.interp(self._growth.precrack_mm, lengths_mm, curve.cycle)
+        blocks, rest = divmod(float(in_blocks), self._plan.cycles_per_block)
+        return Position(cycles, int(blocks) + 1, rest)
 
     def feed_loops(self, loops: Rows) -> None:
         """The measured forces are no guide: they are meant to change."""
