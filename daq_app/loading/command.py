@@ -84,6 +84,7 @@ class Command:
         self._dwell_N: float | None = None
         self._midway = self._waiting = False
         self._preset: Turn | None = None
+        self._way_down: Turn | None = None
         self._level_N = 0.0
         self._next: Move | None = None
         self._place = sequence.start
@@ -153,7 +154,7 @@ class Command:
         turn = self._turn
         assert turn is not None
         slow = self._length > _SLOW_MOVE_S * self._rate_hz and turn is not self._preset
-        final = self._unloading and self._unloaded
+        final = self._unloading and turn is self._way_down
         braking = not final and (self._unloading or (self._holding and slow))
         push = (-1.0 if braking else 1.0) / (_BRAKE_S * self._rate_hz)
         reached, self._time, self._pace, done = _sweep(
@@ -182,7 +183,9 @@ class Command:
             if self._unloaded:
                 return False
             self._unloaded = True
-            return self._start(sample, 0.0, RAMP_S)
+            self._start(sample, 0.0, RAMP_S)
+            self._way_down = self._turn
+            return True
         move = self._next
         if self._holding and not self._midway:
             away_from_zero = (move.level_N - self._level_N) * self._level_N >= 0
@@ -203,8 +206,9 @@ class Command:
             if self._level_N < self._dwell_N < move.level_N:
                 self._unloaded, self._first, self._midway = False, False, True
                 if move.straight:
-                    duration_s *= (self._dwell_N - self._level_N) / (move.level_N - self._level_N)
-                    self._next = move._replace(duration_s=max(move.duration_s - duration_s, _BRAKE_S))
+                    share = (self._dwell_N - self._level_N) / (move.level_N - self._level_N)
+                    duration_s *= share
+                    self._next = move._replace(duration_s=max(move.duration_s * (1 - share), _BRAKE_S))
                 return self._start(sample, self._dwell_N, duration_s, move.straight)
         if move.opens is not None:
             self.steps_opened.append((sample, move.opens))
@@ -222,7 +226,7 @@ class Command:
         if duration_s > _SLOW_MOVE_S and not (move and move.step and duration_s == move.duration_s):
             self._steady_from = max(self._steady_from, sample + round((duration_s + _RUN_IN_S) * self._rate_hz))
         if self._compensation and move and move.step and sample >= self._steady_from:
-            self._compensation.trim(turn, move.step, move.at, rising)
+            self._compensation.trim(turn, move.step, move.at, rising, duration_s)
         self._origin_N, self._target_N, self._straight = self._level_N, level_N + turn.trim_N, straight
         self._length, self._pace = (duration_s or _BRAKE_S) * self._rate_hz, 1.0
         if level_N != self._level_N:

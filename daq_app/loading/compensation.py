@@ -23,11 +23,12 @@ class Compensation:
         self._gain = 1.0
         self._last_N: tuple[float, float] | None = None
 
-    def trim(self, turn: Turn, step: Stretch, at: int, rising: bool) -> None:
-        """Sets the turn's trim. `at` counts the moves of the step."""
+    def trim(self, turn: Turn, step: Stretch, at: int, rising: bool, duration_s: float) -> None:
+        """Sets the turn's trim. `at` counts the moves of the step. A trim holds only at the speed it was learned at."""
         index = at if step.repeats == 1 else min(at, _OWN_TRIM)
-        turn.key, turn.span_N = (id(step), index, rising), step.span_N
-        steady_N = self._trims_N.get((id(step), _OWN_TRIM, rising), 0.0) if step.repeats > 1 else 0.0
+        kind = id(step), rising, duration_s
+        turn.key, turn.span_N = (kind, index), step.span_N
+        steady_N = self._trims_N.get((kind, _OWN_TRIM), 0.0) if step.repeats > 1 else 0.0
         level_N = min(max(turn.level_N + self._trims_N.get(turn.key, steady_N), self._low_N), self._high_N)
         turn.trim_N = level_N - turn.level_N
 

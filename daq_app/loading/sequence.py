@@ -87,6 +87,8 @@ class Sequence:
         if self.most_cycles is not None and self._moves >= 2 * self.most_cycles:
             self.end_reason = f"reached {self.most_cycles:,} cycles"
         move = None if self.end_reason else next(self._stream, None)
+        if self.most_blocks is not None and self._block > self.most_blocks:
+            self.end_reason = f"reached {self.most_blocks:,} block{'s' * (self.most_blocks > 1)}"
         return None if self.end_reason else move
 
     def _all(self) -> Iterator[Move]:
@@ -108,9 +110,6 @@ class Sequence:
                 while self._triggers_played < self._triggers_due and not self._rising:
                     self._triggers_played += 1
                     yield from self._interlude(plan.when[self._triggers_played - 1], 0)
-            if self.most_blocks is not None and self._block >= self.most_blocks:
-                self.end_reason = f"reached {self._block:,} block{'s' * (self._block > 1)}"
-                return
             self._block, self._done = self._block + 1, 0
 
     def _interlude(self, trigger: Trigger, skip: int) -> Iterator[Move]:

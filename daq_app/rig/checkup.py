@@ -118,6 +118,8 @@ def _limits(test: FatigueTest, plan: Plan) -> Iterator[Finding]:
         if (least_N is not None and least_N >= low_N) or (most_N is not None and most_N <= high_N):
             text = f"the loading itself, {format_force(low_N)} to {format_force(high_N)}, reaches this limit."
             yield Finding("limits.force", text, "warning")
+        elif (least_N or 0) > 0 or (most_N or 0) < 0:
+            yield Finding("limits.force", "no load lies outside this limit, so it will act at the start.", "warning")
 
 
 def _in_short(value: object) -> str:

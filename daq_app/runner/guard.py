@@ -42,7 +42,7 @@ class Guard:
         self._last_passed: dict[str, int] = {}
         self._slack_since: int | None = None
         self._stroke_limit_mm = 0.0
-        self._carried = False
+        self._carried = self._slack_told = False
         self._unanswered = 0
         self._runaway = RunawayWatch(plan, rate_hz, within=math.inf)
         self._aftermath_ends = 0
@@ -132,7 +132,8 @@ class Guard:
             return [] if self.broken else [Trip.by(Fault.SLACK, "the force no longer follows the command")]
         if self._slack_since is None:
             self._slack_since = start
-        if start - self._slack_since <= _GIVING_S * self._rate_hz < tape.stop - self._slack_since:
+        if not self._slack_told and tape.stop - self._slack_since > _GIVING_S * self._rate_hz:
+            self._slack_told = True
             return [Trip.by(Fault.SLACK, "the force no longer follows the command, and the specimen seems whole")]
         return []
 

@@ -131,7 +131,8 @@ class Observer(Stateful):
         return self.analysis.length_mm if measured else None
 
     def finish(self) -> None:
-        self._reversals.append(self.counter.finish())
+        if self._tape.stop > self._tape.start:  # a resumed test may end before its first read
+            self._reversals.append(self.counter.finish())
         self.analyse()
         self._store(self.analysis.finish())
         self._note_calibrations()

@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from daq_app.loading.command import Command
-from daq_app.loading.plan import Plan, Stretch, Trigger
+from daq_app.loading.plan import Plan, Segment, Stretch, Trigger
 from daq_app.loading.sequence import Sequence
 
 RATE = 2000.0
@@ -115,3 +117,19 @@ def test_the_command_is_the_same_however_it_is_cut(counts):
     whole = running(*block)[0].render(sum(counts) + 2000)
     command, _ = running(*block)
     assert np.array_equal(np.concatenate([command.render(count) for count in (2000, *counts)]), whole)
+
+
+def test_a_stop_does_not_wait_out_a_pause_at_no_load():
+    command, _ = running(replace(cycles(1, 8, 3), before=(Segment("hold", None, 600.0),)))
+    command.render(2000)
+    command.unload()
+    assert not command.render(100).any()
+    assert command.unloaded
+
+
+def test_a_first_move_that_dwells_goes_on_at_its_planned_slope():
+    command, _ = running(replace(cycles(0, 10, 3, frequency=1.0), straight=True))
+    command.dwell(6.0)
+    before = command.render(2000)
+    command.dwell(None)
+    assert np.diff(np.r_[before, command.render(1000)]).max() * RATE == pytest.approx(20)

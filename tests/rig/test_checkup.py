@@ -115,3 +115,9 @@ def test_all_waveforms_cost_four_bytes_a_sample_and_the_nearer_count_ends_the_te
     lean_rate, full_rate = (record_bytes_per_s(each, rig, plan, ("force_N", "strain"), 0) for each in (test, full))
     assert full_rate - lean_rate == pytest.approx(2000 * 3 * 4)
     assert (longest_s(test, rig, plan), longest_s(full, rig, plan)) == (None, pytest.approx(400 / 20))
+
+
+def test_a_force_limit_that_leaves_out_no_load_is_pointed_out(tmp_path, acme_rig):
+    path = write_test(tmp_path)
+    path.write_text(path.read_text() + '\n[limits.force]\nmin = "0.5 kN"\n')
+    assert "will act at the start" in at_level(check_up(load_test(path), acme_rig()), "warning")["limits.force"]

@@ -110,3 +110,12 @@ def test_a_malformed_request_is_refused_and_changes_nothing(tmp_path, command, a
     events = list(bench.events)
     assert not bench.desk.obey(command, arguments)[0]
     assert (bench.events, bench.control.phase) == (events, Phase.RUNNING)
+
+
+def test_samples_lost_while_a_slack_force_is_judged_do_not_put_off_the_stop(tmp_path):
+    bench = Stepped(tmp_path, STEADY).play(2)
+    noise = np.random.default_rng(1)
+    bench.tamper = lambda values: np.copyto(values[0], noise.normal(0, 5, values.shape[1]))
+    bench.control.guard._limits._error_N = np.inf
+    bench.play(0.15).devices.daq.read(800)
+    assert "the specimen seems whole" in bench.play(3).control.ending.reason

@@ -1,8 +1,12 @@
+import json
+
 import numpy as np
 import pytest
+from typer.testing import CliRunner
 
 from daq_app import predict
 from daq_app.analysis.pipeline import Analysis
+from daq_app.cli import app
 from daq_app.errors import InputError
 from daq_app.loading.steps import plan_loading
 from daq_app.runner.control import Phase
@@ -267,6 +271,11 @@ def test_life_under_a_k_gradient_is_that_of_the_closed_form(tmp_path, compact):
     decay_per_mm = 0.08 * 3.3
     cycles = np.expm1(decay_per_mm * 2) / (decay_per_mm * 1.67e-9 * 45**3.3)
     assert predict(write_test(tmp_path, block)).total.cycles == pytest.approx(cycles, rel=0.002)
+    grown_mm = np.linspace(0, 1, 11)
+    so_far = 1.5 * cycles * np.expm1(decay_per_mm * grown_mm) / np.expm1(decay_per_mm * 2)
+    np.savetxt(tmp_path / "a.csv", np.c_[so_far, 15 + grown_mm], "%.1f", ",", header="Cycles,a (mm)", comments="")
+    said = CliRunner().invoke(app, ["forecast", str(tmp_path / "test.toml"), str(tmp_path / "a.csv"), "--json"])
+    assert json.loads(said.stdout)[0]["remaining_cycles"]["p50"] == pytest.approx(1.5 * cycles - so_far[-1], rel=0.12)
     bench = played(tmp_path, block, 600)
     forecast, life = bench.table("forecast"), bench.control.observer.counter.cycles
     half = {name: np.interp(life / 2, forecast["cycle"], values) for name, values in forecast.items()}
@@ -280,3 +289,25 @@ def test_a_precrack_is_part_of_the_predicted_life_but_not_of_its_blocks(tmp_path
     length_mm = np.linspace(17, 20, 301)
     after = np.trapezoid(1 / (1.67e-9 * compact_k(8000, length_mm) ** 3.3), length_mm)
     assert (growth.blocks * 200, growth.cycles) == pytest.approx((after, after + 2 / (1.67e-9 * 18**3.3)), rel=0.01)
+
+
+def test_a_stop_after_this_block_holds_when_the_command_is_already_in_the_next(tmp_path):
+    bench = Stepped(tmp_path, f'block = [{{ kind = "wait" }}, {cycles(1, 10, 10)}]').play(1)
+    bench.desk.obey("continue", {})
+    assert bench.play(3).desk.obey("set", {"stop_blocks": 1})[0]
+    bench.desk.obey("continue", {})
+    assert bench.play(3).control.ending.reason == "reached 1 block"
+    assert bench.control.observer.counter.cycles <= 10
+
+
+def test_compensation_for_a_high_frequency_does_not_overload_at_a_lower_one(tmp_path):
+    bench = Stepped(tmp_path, "compensation = true\n" + STEADY)
+    bench.tamper = lambda values: np.multiply(values[0], 0.93, out=values[0])  # stands for the loss at 20 Hz
+    assert bench.play(4.5).desk.obey("set", {"frequency_hz": 2})[0]
+    bench.play(0.5).tamper = lambda values: None
+    assert bench.play(2).force_N[-4000:].max() < 10_100
+
+
+def test_the_last_block_is_whole_though_its_last_move_makes_no_reversal(tmp_path):
+    status = status_of(played(tmp_path, f"block = [{ramp(2)}, {ramp(9)}]\n[stop]\nblocks = 2", 8).control, 1.0)
+    assert (status.reason, status.blocks, status.block_fraction) == ("reached 2 blocks", 2, 1)

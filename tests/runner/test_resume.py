@@ -10,6 +10,7 @@ from daq_app.runner.guard import Guard
 from daq_app.runner.runner import Runner
 from daq_app.setup import load_rig, load_test
 from tests.cases import argv, cli, table, wait_until, write_test
+from tests.runner.bench import Stepped
 
 LOADING = """
 first = [{ kind = "cycles", min = "0 kN", max = "21 kN", count = 1, frequency = "1 Hz" }]
@@ -98,3 +99,11 @@ def test_a_test_stopped_by_hand_is_resumed_only_on_request(tmp_path):
     with pytest.raises(InputError, match="--reopen"):
         resume(tmp_path / "run")
     assert resume(tmp_path / "run", reopen=True).cycles == 101
+
+
+def test_a_resumed_test_that_reads_nothing_records_no_reversal(tmp_path):
+    killed = Stepped(tmp_path, LOADING).play(1.8).control.observer
+    observer = Stepped(tmp_path, LOADING).control.observer
+    observer.restore(killed.state())
+    observer.finish()
+    assert observer.counter.state()["count"] == killed.counter.state()["count"] == 1
