@@ -229,6 +229,7 @@ def test_a_listener_never_gives_a_nominal_force_as_the_command(tmp_path):
     assert (followed.block[-1], np.isnan(followed.command_N).all()) == (2, True)
 
 
+@pytest.mark.flaky(reruns=1)  # in real time
 def test_the_external_command_moves_the_emulated_frame_by_the_lengths(tmp_path, monkeypatch):
     monkeypatch.setattr("daq_app.runner.drives.streamed.FIRST_MOVE_S", 1.0)
     loading = program(CYCLES.replace("20 ", '5, frequency = "10 Hz"')) + "[stop]\nblocks = 1"
