@@ -40,5 +40,11 @@ def optical_row(sighting: Sighting, length_mm: float, time_s: float, cycle: int,
     )
 
 
+def manual_reply(row: Rows) -> str:
+    """Words for whoever gave the reading."""
+    aside = "" if row["used"][0] else ", but set aside: it is far from the other readings"
+    return f"Recorded {row['length_mm'][0]:.3f} mm{aside}."
+
+
 def manual_row(length_mm: float, sigma_mm: float, time_s: float, cycle: int, how: str, *, used: bool) -> Rows:
     return one_row(time_s=time_s, cycle=cycle, length_mm=length_mm, sigma_mm=sigma_mm, how=how, used=int(used))

@@ -10,6 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from daq_app.analysis.crack_rows import manual_reply
 from daq_app.errors import InputError
 from daq_app.link.server import LinkServer
 from daq_app.loading.steps import plan_loading
@@ -149,8 +150,8 @@ class Importer:
                 given = arguments.get("sigma_mm")
                 sigma_mm = given if isinstance(given, float) and 0 < given < math.inf else None
                 scribe.event("reading", f"The operator typed a crack length of {length_mm:.3f} mm")
-                scribe.store(scribe.analysis.feed_manual(length_mm, sigma_mm, scribe.time_s, "typed"))
-                return True, f"Recorded {length_mm:.3f} mm."
+                scribe.store(tables := scribe.analysis.feed_manual(length_mm, sigma_mm, scribe.time_s, "typed"))
+                return True, manual_reply(tables["crack/manual"])
         return False, _NOT_OURS
 
     def _end(self, state: RunState, reason: str) -> None:

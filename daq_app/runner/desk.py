@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field, ValidationError, validate_call
 
+from daq_app.analysis.crack_rows import manual_reply
 from daq_app.runner.control import Control, Ending, Phase
 from daq_app.runner.eye import Eye
 from daq_app.runner.revision import in_words, objections
@@ -151,5 +152,4 @@ class Desk:
                 f"{low_mm:g} to {high_mm:g} mm."
             )
         self._observer.event("reading", f"The operator {how} a crack length of {length_mm:.3f} mm")
-        self._observer.note_reading(length_mm, sigma_mm, how)
-        return f"Recorded {length_mm:.3f} mm."
+        return manual_reply(self._observer.note_reading(length_mm, sigma_mm, how))

@@ -121,9 +121,11 @@ class Observer(Stateful):
             self._note_crack(self.analysis.feed_sighting(shot.sighting, time_s, cycle))
             self._note_truth()
 
-    def note_reading(self, length_mm: float, sigma_mm: float | None, how: str) -> None:
+    def note_reading(self, length_mm: float, sigma_mm: float | None, how: str) -> Rows:
+        """Returns its row."""
         self.analyse()
-        self._note_crack(self.analysis.feed_manual(length_mm, sigma_mm, self.time_s, how))
+        self._note_crack(tables := self.analysis.feed_manual(length_mm, sigma_mm, self.time_s, how))
+        return tables["crack/manual"]
 
     def take_length_mm(self) -> float | None:
         """The crack's length, if it has been measured again since the last call."""

@@ -311,3 +311,9 @@ def test_compensation_for_a_high_frequency_does_not_overload_at_a_lower_one(tmp_
 def test_the_last_block_is_whole_though_its_last_move_makes_no_reversal(tmp_path):
     status = status_of(played(tmp_path, f"block = [{ramp(2)}, {ramp(9)}]\n[stop]\nblocks = 2", 8).control, 1.0)
     assert (status.reason, status.blocks, status.block_fraction) == ("reached 2 blocks", 2, 1)
+
+
+def test_the_operator_is_told_when_a_reading_is_set_aside(tmp_path):
+    desk = Stepped(tmp_path, STEADY).play(30).desk
+    assert desk.obey("reading", {"length_mm": 19.52}) == (True, "Recorded 19.520 mm.")
+    assert "set aside" in desk.obey("reading", {"length_mm": 29.5})[1]
