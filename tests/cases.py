@@ -7,17 +7,19 @@ import time
 
 import h5py
 
-KEYHOLE = """
-name = "Small case"
-
-[specimen]
-id = "K-1"
+KEYHOLE_KEYS = """\
 geometry = "keyhole"
 width = "64.8 mm"
 thickness = "8.2 mm"
 notch_depth = "19.5 mm"
 notch_radius = "2.35 mm"
-kt = 3.65
+kt = 3.65"""
+KEYHOLE = f"""
+name = "Small case"
+
+[specimen]
+id = "K-1"
+{KEYHOLE_KEYS}
 
 [material]
 base = "sae-0030"

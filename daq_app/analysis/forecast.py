@@ -75,7 +75,7 @@ class LifeForecast(Stateful):
         growth = k_growth(test, model)
         if growth.arrests:
             return [f"There is no forecast of life. {arrest_warning(model, float(growth.length_mm[-1]))}"]
-        self._life = KLife(test, model.plan, model, growth)
+        self._life = KLife(test, model, growth)
         return [*growth.warnings, *["There is no forecast of life until a crack shows."] * (not self._life.can_tell)]
 
     def _start_with_growth(

@@ -12,13 +12,12 @@ from daq_app.analysis.curve import Curve
 from daq_app.analysis.growth_belief import DRAWS, GrowthBelief
 from daq_app.analysis.growth_model import GrowthModel, loads_of
 from daq_app.analysis.growth_prior import Bins, growth_prior
-from daq_app.analysis.life_left import PERCENTILES, Forecast, percentiles
+from daq_app.analysis.life_left import PERCENTILES, Forecast, LearningLife, percentiles
 from daq_app.analysis.life_priors import toughness_above
 from daq_app.arrays import Floats, Rows
-from daq_app.loading.plan import Plan, Position, Stretch
+from daq_app.loading.plan import Position, Stretch
 from daq_app.mechanics.growth import GrowthCurve, lengths_between
 from daq_app.setup import FatigueTest
-from daq_app.state import Stateful
 
 _LENGTHS_AT_ONCE = 32
 _FAN_POINTS = 13
@@ -82,17 +81,16 @@ def _rates(model: GrowthModel, stretches: tuple[Stretch, ...], length_mm: Floats
     return law.coefficient_mm * k_per_force**law.exponent * drive / cycles, peak_N * k_per_force
 
 
-class KLife(Stateful):
+class KLife(LearningLife):
     """It takes the forces to be as planned, and tells nothing until there is a crack."""
 
     _saved = ("can_tell", "_belief", "_length_mm", "_seen_cycle")
 
-    def __init__(self, test: FatigueTest, plan: Plan, model: GrowthModel, growth: KGrowth) -> None:
+    def __init__(self, test: FatigueTest, model: GrowthModel, growth: KGrowth) -> None:
         self.can_tell = test.specimen.precracked
         self.model = model
         self.unused: list[str] = []
-        self._plan, self._growth = plan, growth
-        self._toughness = model.toughness_MPa_sqrt_m
+        self._growth = growth
         bins = Bins(GrowthCurve(growth.length_mm, growth.cycles))
         self._belief = GrowthBelief(bins, growth_prior(bins, model.scatter, []))
         self._length_mm, self._seen_cycle = model.start_mm, 0
@@ -102,14 +100,6 @@ class KLife(Stateful):
         self._stop = test.stop
         self._last_mm = min(test.stop_length_mm or math.inf, float(self._growth.length_mm[-1]))
 
-    @property
-    def stretches_seen(self) -> int:
-        return len(self._belief.track.stretches)
-
-    @property
-    def stalled(self) -> bool:
-        return bool(self._belief.wait().any())
-
     def replay(self, curve: Curve, measured_drive: Floats | None = None, damage: float = math.nan) -> Position:
         """In place of feeding: a whole curve. The blocks begin where it reaches the end of the precrack."""
         for cycle, length_mm in zip(curve.cycle.tolist(), curve.length_mm.tolist(), strict=True):
@@ -118,7 +108,7 @@ class KLife(Stateful):
         if lengths_mm[-1] < self._growth.precrack_mm:
             return Position(cycles)
         in_blocks = curve.cycle[-1] - np.interp(self._growth.precrack_mm, lengths_mm, curve.cycle)
-        blocks, rest = divmod(float(in_blocks), self._plan.cycles_per_block)
+        blocks, rest = divmod(float(in_blocks), self.model.plan.cycles_per_block)
         return Position(cycles, int(blocks) + 1, rest)
 
     def feed_loops(self, loops: Rows) -> None:
@@ -133,11 +123,9 @@ class KLife(Stateful):
     def remaining(self, position: Position) -> Forecast:
         growth, belief = self._growth, self._belief
         end_mm = np.full(DRAWS, self._last_mm)
-        if self._toughness is not None:
+        if (toughness := self.model.toughness_MPa_sqrt_m) is not None:
             survived = float(np.interp(self._length_mm, growth.length_mm, growth.k_max))
-            end_mm = np.minimum(
-                end_mm, np.interp(toughness_above(self._toughness, survived), growth.k_max, growth.length_mm)
-            )
+            end_mm = np.minimum(end_mm, np.interp(toughness_above(toughness, survived), growth.k_max, growth.length_mm))
         fan_mm = np.linspace(self._length_mm, max(float(np.median(end_mm)), self._length_mm), _FAN_POINTS)
         clock = belief.clock_at(np.append(fan_mm, growth.precrack_mm))
         shift = self._seen_cycle - position.cycles + belief.wait() - clock[0]
@@ -150,7 +138,7 @@ class KLife(Stateful):
 
     def _allowed(self, position: Position, to_precrack: Floats) -> Floats:
         """By draws, the cycles that the counts in `[stop]` leave."""
-        per_block, stop = self._plan.cycles_per_block, self._stop
+        per_block, stop = self.model.plan.cycles_per_block, self._stop
         done = (
             (position.block - 1) * per_block + position.cycles_in_block if position.block else -np.fmax(to_precrack, 0)
         )

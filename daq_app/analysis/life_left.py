@@ -40,7 +40,21 @@ class Forecast:
     """`length_mm`, and the cycle at which each length is reached under p05, p50 and p95."""
 
 
-class Life(Stateful):
+class LearningLife(Stateful):
+    """A life that learns from the growth seen."""
+
+    _belief: GrowthBelief
+
+    @property
+    def stretches_seen(self) -> int:
+        return len(self._belief.track.stretches)
+
+    @property
+    def stalled(self) -> bool:
+        return bool(self._belief.wait().any())
+
+
+class Life(LearningLife):
     _saved = (
         *("_belief", "_cracked", "_length_mm", "_drive", "_damage"),
         *("_drive_when_seen", "_damage_when_seen", "_drive_at_peak", "_largest_N", "_survived_k"),
@@ -84,14 +98,6 @@ class Life(Stateful):
     @property
     def can_tell(self) -> bool:
         return self._cracked or self._damage_clock is not None
-
-    @property
-    def stretches_seen(self) -> int:
-        return len(self._belief.track.stretches)
-
-    @property
-    def stalled(self) -> bool:
-        return bool(self._belief.wait().any())
 
     def replay(self, curve: Curve, measured_drive: Floats | None = None, damage: float = math.nan) -> Position:
         """In place of feeding: a whole curve, under the planned loads unless each point has its Σ ΔP^m."""

@@ -20,6 +20,7 @@ from daq_app.record.writer import Recorder, RecordError
 from daq_app.replay.scribe import Listener, Scribe
 from daq_app.replay.source import Source
 from daq_app.setup import FatigueTest, freeze
+from daq_app.setup.specimen import crack_fits
 from daq_app.status import RunState, Status
 
 _COMMIT_EVERY_S = 0.5
@@ -145,7 +146,7 @@ class Importer:
                 scribe.event("acknowledge", "The operator has seen the alarms so far")
                 return True, "Acknowledged."
             case "reading", {"length_mm": float(length_mm) | int(length_mm)} if self._follow:
-                if not (length_mm > 0 and scribe.fits(length_mm)):
+                if not (length_mm > 0 and crack_fits(scribe.test.specimen, length_mm)):
                     return False, f"{length_mm:g} mm is not a crack length in this specimen. It includes the notch."
                 given = arguments.get("sigma_mm")
                 sigma_mm = given if isinstance(given, float) and 0 < given < math.inf else None

@@ -22,6 +22,7 @@ from daq_app.replay.source import Opening, bare_rig
 from daq_app.replay.survey import Survey
 from daq_app.replay.tail import Tail
 from daq_app.setup import RigSetup, freeze_rig
+from daq_app.setup.specimen import crack_fits
 
 _CHANNELS = ("force_N", "displacement_mm", "strain")
 _PATIENCE_ROWS = 10_000
@@ -139,7 +140,7 @@ class LogSource:
         if "length_mm" not in rows or "force_N" in rows:
             return
         length_mm = rows["length_mm"][~np.isnan(rows["length_mm"])]
-        unfit = 2 * self._scribe.fits(length_mm, SHORT_OF_NOTCH_MM).sum() <= len(length_mm)
+        unfit = 2 * crack_fits(self._scribe.test.specimen, length_mm, SHORT_OF_NOTCH_MM).sum() <= len(length_mm)
         if unfit or not (np.diff(rows["cycle"]) >= 0).all() or rows["cycle"][0] < 0:
             try:
                 read_curve(self._path, test, self._options, self._length_is)

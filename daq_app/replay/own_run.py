@@ -21,6 +21,7 @@ from daq_app.replay.readings import SHORT_OF_NOTCH_MM, PlannedForecast
 from daq_app.replay.scribe import Scribe
 from daq_app.replay.source import Opening, bare_rig
 from daq_app.setup import RigSetup, freeze_rig, thaw, thaw_rig
+from daq_app.setup.specimen import crack_fits
 from drivers import PotentialReading
 
 _CHUNK_ROWS = 1 << 17
@@ -237,7 +238,7 @@ class RunSource:
         length_mm = float(row["length_mm"])
         if row["how"] == "clicked":  # measured from the notch root, wherever the test file puts that
             length_mm += scribe.test.specimen.notch_depth_mm - self._old_test.specimen.notch_depth_mm
-        if not scribe.fits(length_mm, SHORT_OF_NOTCH_MM):
+        if not crack_fits(scribe.test.specimen, length_mm, SHORT_OF_NOTCH_MM):
             scribe.event("warning", f"The reading of {length_mm:.3f} mm is left out: this specimen has no such crack.")
             return
         sigma = sigma_mm if math.isfinite(sigma_mm) else None

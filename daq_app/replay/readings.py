@@ -12,6 +12,7 @@ from daq_app.arrays import Bools, Ints, Rows, one_row, rows_at
 from daq_app.errors import InputError
 from daq_app.formats.notes import Notes
 from daq_app.replay.scribe import NO_FORECAST, Scribe
+from daq_app.setup.specimen import crack_fits
 from drivers import PotentialReading
 
 _DENSEST = 1000
@@ -113,7 +114,7 @@ class Readings:
 
     def _lengths(self, rows: Rows) -> Bools:
         length_mm = rows["length_mm"]
-        usable: Bools = self._scribe.fits(length_mm, SHORT_OF_NOTCH_MM) & (length_mm > 0)
+        usable: Bools = crack_fits(self._scribe.test.specimen, length_mm, SHORT_OF_NOTCH_MM) & (length_mm > 0)
         if (unfit := ~usable & ~np.isnan(length_mm)).any():
             what = f"Left out, as no crack length that the specimen of {self._scribe.test.source} can have"
             self._notes.count(what, int(rows["line"][unfit][0]), f"{length_mm[unfit][0]:g} mm", int(unfit.sum()))

@@ -1,6 +1,5 @@
 """The live analysis and the record, driven by reversals and readings that are already known."""
 
-import math
 import time
 from collections.abc import Callable
 from typing import Any
@@ -70,11 +69,6 @@ class Scribe:
         if "sound" in rows:  # what a failed force channel gave does no damage
             rows = rows_at(rows, rows["sound"]) if rows["sound"].any() else {}
         self.store(self.analysis.feed(rows, self.position, self.time_s, foresee=foresee and not self.places.unrelated))
-
-    def fits(self, length_mm: Any, slack_mm: float = 0.0) -> Any:
-        """Whether a length, or each of an array, can be a crack's in this specimen."""
-        specimen = self.test.specimen
-        return (length_mm >= specimen.notch_depth_mm - slack_mm) & (length_mm < (specimen.widest_crack_mm or math.inf))
 
     def store(self, tables: Tables, *, quietly: bool = False) -> None:
         """`quietly` is for a caller that words the analysis's warning itself."""

@@ -11,6 +11,7 @@ from daq_app.analysis.crack_rows import manual_reply
 from daq_app.runner.control import Control, Ending, Phase
 from daq_app.runner.eye import Eye
 from daq_app.runner.revision import in_words, objections
+from daq_app.setup.specimen import crack_fits
 
 _Positive = Annotated[float, Field(gt=0)]
 _Count = Annotated[int, Field(ge=1, le=10**12)]
@@ -145,11 +146,10 @@ class Desk:
 
     def _take_reading(self, length_mm: float, sigma_mm: float | None, how: str) -> str:
         specimen = self._control.parts.test.specimen
-        low_mm, high_mm = specimen.notch_depth_mm, specimen.widest_crack_mm or math.inf
-        if not low_mm <= length_mm < high_mm:
+        if not crack_fits(specimen, length_mm):
             raise Refusal(
                 f"{length_mm:g} mm is not a crack length in this specimen. It includes the notch, so it lies from "
-                f"{low_mm:g} to {high_mm:g} mm."
+                f"{specimen.notch_depth_mm:g} to {specimen.widest_crack_mm or math.inf:g} mm."
             )
         self._observer.event("reading", f"The operator {how} a crack length of {length_mm:.3f} mm")
         return manual_reply(self._observer.note_reading(length_mm, sigma_mm, how))

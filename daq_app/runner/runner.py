@@ -99,12 +99,12 @@ class Runner:
             start = (past.first_sample, past.place) if past else (0, Place())
             parts = Parts.assemble(self.test, self._rig, self._plan, self._devices, *start)
             foretold = past is not None and end_was_foretold(self.folder)
-            calibrations = {"bridges": self._calibrate()}
-            recorder = self._open_record(identities, calibrations)
+            bridges = self._calibrate()
+            recorder = self._open_record(identities, bridges)
             notifier = whole_run.enter_context(
                 closing(Notifier(self.test, self._rig, self.folder, end_foretold=foretold))
             )
-            control = Control(parts, Observer(parts, recorder, notifier.hear, calibrations["bridges"]))
+            control = Control(parts, Observer(parts, recorder, notifier.hear, bridges))
             if past:
                 past.restore(control)
             for text in sleepy + ([] if past else self._warnings(control)):
@@ -168,14 +168,14 @@ class Runner:
             raise InputError(f"{self._rig.source}, daq: {error}") from error
         return dict(self._past.calibrations["bridges"])
 
-    def _open_record(self, identities: dict[str, dict[str, str]], calibrations: dict[str, Any]) -> Recorder:
+    def _open_record(self, identities: dict[str, dict[str, str]], bridges: dict[str, Any]) -> Recorder:
         lossless = self._devices.simulation is not None and not math.isclose(self._speed, 1.0)
         if past := self._past:
             recorder = Recorder.resume(self.folder, lossless=lossless, expected=past.status)
             for name, document in rig_documents(self._rig, identities).items():
                 recorder.put_setup(f"resumed/{past.first_sample}/{name}", document)
             return recorder
-        setup = setup_documents(self.test, self._rig, self._devices, identities, calibrations)
+        setup = setup_documents(self.test, self._rig, self._devices, identities, {"bridges": bridges})
         channels = self._devices.daq.channels
         return Recorder.create(self.folder, simulated=self.simulated, channels=channels, setup=setup, lossless=lossless)
 

@@ -309,3 +309,8 @@ Specimen = Annotated[
     Keyhole | Compact | Disc | MiddleTension | EdgeBend | Notched | BendingTorsion | Plain,
     Field(discriminator="geometry"),
 ]
+
+
+def crack_fits(specimen: Specimen, length_mm: Any, slack_mm: float = 0.0) -> Any:
+    """Whether a length, or each of an array, can be a crack's in this specimen."""
+    return (length_mm >= specimen.notch_depth_mm - slack_mm) & (length_mm < (specimen.widest_crack_mm or math.inf))

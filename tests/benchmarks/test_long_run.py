@@ -10,7 +10,7 @@ import pytest
 from daq_app.errors import InputError
 from daq_app.record.reader import open_run
 from tests.benchmarks.harness import best_times, judge
-from tests.cases import argv, cli
+from tests.cases import KEYHOLE_KEYS, argv, cli
 
 psutil = pytest.importorskip("psutil")
 
@@ -20,12 +20,7 @@ CYCLES = int(os.environ.get("PACE_CYCLES", "10_000_000"))
 TEST = f"""
 name = "Ten million cycles"
 [specimen]
-geometry = "keyhole"
-width = "64.8 mm"
-thickness = "8.2 mm"
-notch_depth = "19.5 mm"
-notch_radius = "2.35 mm"
-kt = 3.65
+{KEYHOLE_KEYS}
 [material]
 base = "sae-0030"
 [loading]

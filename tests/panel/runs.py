@@ -5,17 +5,13 @@ import numpy as np
 from daq_app.arrays import one_row
 from daq_app.record.writer import Recorder
 from daq_app.setup import freeze, load_test
+from tests.cases import KEYHOLE_KEYS
 
-TEST = """
+TEST = f"""
 name = "By hand"
 [specimen]
 id = "KH-9"
-geometry = "keyhole"
-width = "64.8 mm"
-thickness = "8.2 mm"
-notch_depth = "19.5 mm"
-notch_radius = "2.35 mm"
-kt = 3.65
+{KEYHOLE_KEYS}
 [material]
 base = "sae-0030"
 [loading]
